@@ -1,0 +1,8 @@
+avcodec_dep = dependency('libavcodec', version: '>= 59', required: get_option('libav'))
+if not avcodec_dep.found()
+  subdir_done()
+endif
+
+sources = run_command(finder, '\.c$', check: true).stdout().split()
+plugins += library('gstbclibav', sources,
+  dependencies: [plugin_dep, avcodec_dep, dependency('libavutil')], kwargs: plugin_kwargs)

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "config.h"
+
+#include <gst/gst.h>
+
+#if __has_include("gstblockinfodec.h")
+#include "gstblockinfodec.h"
+#endif
+
+static gboolean
+plugin_init (GstPlugin *plugin)
+{
+  gboolean registered = FALSE;
+
+#if __has_include("gstblockinfodec.h")
+  registered |= GST_ELEMENT_REGISTER (blockinfodec, plugin);
+#endif
+  return registered;
+}
+
+GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, bclibav, "Decoding with block information",
+    plugin_init, VERSION, "LGPL", GST_PACKAGE_NAME, GST_PACKAGE_ORIGIN)

@@ -1,0 +1,3 @@
+subdir('libav')
+subdir('mpegts')
+subdir('x264')

@@ -1,0 +1,8 @@
+x264_dep = dependency('x264', required: get_option('x264'))
+if not x264_dep.found()
+  subdir_done()
+endif
+
+sources = run_command(finder, '\.c$', check: true).stdout().split()
+plugins += library('gstbcx264', sources,
+  dependencies: [plugin_dep, x264_dep], kwargs: plugin_kwargs)

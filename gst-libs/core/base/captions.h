@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The ways captions arrive from SDI, as the cc_data triplets of CEA-708 that codecs carry. */
+#pragma once
+
+#include "core/base/util.h"
+
+#define BC_CC_TRIPLET_SIZE 3
+
+typedef enum {
+  BC_CAPTIONS_608_RAW,  /* byte pairs of field 1 */
+  BC_CAPTIONS_608_S334, /* SMPTE 334-1 annex A: a line byte, then the pair */
+  BC_CAPTIONS_708_RAW,  /* cc_data triplets */
+  BC_CAPTIONS_708_CDP,  /* SMPTE 334-2 caption distribution packet */
+} BcCaptionForm;
+
+/* Appends the triplets. Returns NULL, or what is wrong with the data; then it appends nothing. */
+const char *bc_captions_to_cc_data (
+    BcCaptionForm form, const uint8_t *data, size_t size, GByteArray *cc_data);

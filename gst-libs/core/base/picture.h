@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Views of planar pictures and their fields. A view owns nothing; a store owns its samples. */
+#pragma once
+
+#include "core/base/util.h"
+
+#define BC_MIN_SIZE 16
+#define BC_MAX_WIDTH 8192
+#define BC_MAX_HEIGHT 4320
+
+typedef enum {
+  BC_CHROMA_420,
+  BC_CHROMA_422,
+} BcSubsampling;
+
+/* Which rows of its frame a view shows. */
+typedef enum {
+  BC_PARITY_FRAME,
+  BC_PARITY_TOP,
+  BC_PARITY_BOTTOM,
+} BcParity;
+
+/* How a frame's rows were captured. */
+typedef enum {
+  BC_SCAN_PROGRESSIVE,
+  BC_SCAN_TOP_FIRST,
+  BC_SCAN_BOTTOM_FIRST,
+} BcScan;
+
+typedef struct {
+  uint8_t *data;
+  ptrdiff_t stride; /* bytes */
+  int width;        /* samples */
+  int height;
+} BcPlane;
+
+/* Y, Cb, Cr. Samples are uint8_t at depth 8, and the low bits of uint16_t at depth 10. */
+typedef struct {
+  BcPlane plane[3];
+  int depth;
+  BcSubsampling subsampling;
+  BcParity parity;
+} BcPicture;
+
+typedef struct {
+  BcPicture picture;
+  int margin; /* luma samples on each side; chroma has as many */
+  void *memory;
+} BcPictureStore;
+
+static inline int
+bc_sample_bytes (int depth)
+{
+  return depth > 8 ? 2 : 1;
+}
+
+static inline uint8_t *
+bc_plane_row (const BcPlane *plane, int y)
+{
+  return plane->data + y * plane->stride;
+}
+
+/* A frame is worked as one picture, or as two fields. */
+static inline int
+bc_scan_parts (BcScan scan)
+{
+  return scan == BC_SCAN_PROGRESSIVE ? 1 : 2;
+}
+
+/* The parity of a frame's part, counted in order of time. */
+static inline BcParity
+bc_scan_parity (BcScan scan, int part)
+{
+  if (scan == BC_SCAN_PROGRESSIVE)
+    return BC_PARITY_FRAME;
+  return (scan == BC_SCAN_TOP_FIRST) == (part == 0) ? BC_PARITY_TOP : BC_PARITY_BOTTOM;
+}
+
+/* BC_PARITY_FRAME gives the frame itself. */
+BcPlane bc_plane_field (const BcPlane *frame, BcParity parity);
+BcPicture bc_picture_field (const BcPicture *frame, BcParity parity);
+
+/* Copies the area that both have. Depths must be equal. */
+void bc_plane_copy (const BcPlane *dst, const BcPlane *src, int depth);
+void bc_picture_copy (const BcPicture *dst, const BcPicture *src);
+
+/* Repeats the edge samples into a margin of the given width, which must exist. */
+void bc_plane_extend (const BcPlane *plane, int depth, int margin);
+
+/* Allocates zeroed planes with 64-byte-aligned rows, and 64 spare bytes for vector over-reads.
+ * A store starts out zeroed; one that has the right shape already is left as it is. */
+void bc_picture_store_ensure (
+    BcPictureStore *store, int width, int height, int depth, BcSubsampling subsampling, int margin);
+/* The same, with the plane sizes of another picture. */
+void bc_picture_store_ensure_like (BcPictureStore *store, const BcPicture *shape, int margin);
+void bc_picture_store_clear (BcPictureStore *store);

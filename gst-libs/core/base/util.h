@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Arithmetic and attributes that every core folder uses. */
+#pragma once
+
+#include <glib.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define BC_ALWAYS_INLINE inline __attribute__ ((always_inline))
+#define BC_ALIGNED(bytes) __attribute__ ((aligned (bytes)))
+
+static inline int
+bc_clip (int value, int low, int high)
+{
+  return value < low ? low : value > high ? high : value;
+}
+
+static inline int
+bc_div_up (int value, int divisor)
+{
+  return (value + divisor - 1) / divisor;
+}
+
+static inline int
+bc_round_up (int value, int multiple)
+{
+  return bc_div_up (value, multiple) * multiple;
+}
+
+/* floor (log2 (value)), for value > 0. */
+static inline int
+bc_log2 (uint32_t value)
+{
+  return 31 - __builtin_clz (value);
+}
+
+/* Zeroed and aligned to a cache line. Free with g_aligned_free(). */
+static inline void *
+bc_alloc (size_t bytes)
+{
+  return g_aligned_alloc0 (1, bytes, 64);
+}

@@ -1,0 +1,47 @@
+core_sources = run_command(finder, '\.c$', '_(tmpl|avx2)\.c$', check: true).stdout().split()
+core_template_sources = run_command(finder, '_tmpl\.c$', check: true).stdout().split()
+core_avx2_sources = run_command(finder, '_avx2\.c$', '_tmpl_', check: true).stdout().split()
+core_avx2_template_sources = run_command(finder, '_tmpl_avx2\.c$', check: true).stdout().split()
+core_orc_sources = run_command(finder, '\.orc$', check: true).stdout().split()
+
+core_inc = [config_inc, include_directories('..')]
+core_deps = [glib_dep, m_dep, dependency('threads')]
+core_parts = []
+core_orc_headers = []
+
+if have_orc
+  core_deps += orc_dep
+  orc_code = []
+  foreach source : core_orc_sources
+    core_orc_headers += custom_target(input: source, output: '@BASENAME@-orc.h',
+      command: [orcc, '--include', 'glib.h', '--header', '-o', '@OUTPUT@', '@INPUT@'])
+    orc_code += custom_target(input: source, output: '@BASENAME@-orc.c',
+      command: [orcc, '--include', 'glib.h', '--implementation', '-o', '@OUTPUT@', '@INPUT@'])
+  endforeach
+  # orcc's output is not ours to keep free of warnings.
+  core_parts += static_library('bccore-orc', orc_code, c_args: '-w', dependencies: core_deps)
+endif
+
+# name: [sources, compiler arguments]
+variants = {
+  '8': [core_template_sources, ['-DBC_PIXEL_BITS=8']],
+  '16': [core_template_sources, ['-DBC_PIXEL_BITS=16']],
+}
+if have_avx2
+  variants += {
+    'avx2': [core_avx2_sources, avx2_args],
+    'avx2-8': [core_avx2_template_sources, avx2_args + ['-DBC_PIXEL_BITS=8']],
+    'avx2-16': [core_avx2_template_sources, avx2_args + ['-DBC_PIXEL_BITS=16']],
+  }
+endif
+foreach name, variant : variants
+  if variant[0].length() > 0
+    core_parts += static_library('bccore-' + name, variant[0], core_orc_headers,
+      c_args: variant[1], include_directories: core_inc, dependencies: core_deps)
+  endif
+endforeach
+
+core_lib = static_library('bccore', core_sources, core_orc_headers,
+  link_whole: core_parts, include_directories: core_inc, dependencies: core_deps)
+core_dep = declare_dependency(link_with: core_lib, include_directories: core_inc,
+  dependencies: core_deps)

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Small things that many elements do alike. */
+#pragma once
+
+#include <gst/base/gstbasetransform.h>
+#include <gst/video/video.h>
+
+#define GST_BC_PARAM_READY (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY)
+#define GST_BC_PARAM_PLAYING \
+  (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING | GST_PARAM_CONTROLLABLE)
+
+/* The guint property "n-threads". */
+GParamSpec *gst_bc_param_spec_n_threads (GParamFlags flags);
+
+/* Posts a stream warning unless *warned is set, and sets it. A fault in every frame of a live
+ * signal would otherwise flood the bus. */
+void gst_bc_warn_once (GstElement *element, gboolean *warned, const gchar *format, ...)
+    G_GNUC_PRINTF (3, 4);
+
+/* Whether a meta still holds after a filter that keeps the picture's geometry: all do but those
+ * that describe the buffer's memory. GstVideoFilter's own rule would drop bar data. */
+gboolean gst_bc_meta_survives_filter (const GstMeta *meta);
+
+/* That rule as a GstBaseTransformClass.transform_meta. */
+gboolean gst_bc_transform_meta (
+    GstBaseTransform *transform, GstBuffer *outbuf, GstMeta *meta, GstBuffer *inbuf);
+
+/* Copies timestamps, flags and the metas that survive a filter. */
+void gst_bc_buffer_copy_metadata (GstBuffer *dst, GstBuffer *src);

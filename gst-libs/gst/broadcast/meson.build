@@ -1,0 +1,34 @@
+glue_sources = run_command(finder, '^glue/.*\.c$', check: true).stdout().split()
+library_sources = run_command(finder, '\.c$', '^glue/', check: true).stdout().split()
+library_headers = run_command(finder, '^[^/]*\.h$', check: true).stdout().split()
+
+gst_deps = [gst_dep, gst_base_dep, gst_video_dep]
+
+# The glue speaks in core types, so it stays internal: each user links its own copy.
+glue_lib = static_library('gstbcglue', glue_sources, dependencies: [core_dep, gst_deps])
+
+broadcast_lib = library('gstbroadcast-' + api_version, library_sources,
+  link_with: glue_lib,
+  dependencies: [core_dep, gst_deps],
+  version: '0.1.0',
+  soversion: 0,
+  install: true)
+install_headers(library_headers, subdir: 'gstreamer-1.0/gst/broadcast')
+
+import('pkgconfig').generate(
+  name: 'gstreamer-broadcast-' + api_version,
+  description: 'Metas and the ROI encoder base class of gst-broadcast',
+  libraries: ['-L${libdir}', '-lgstbroadcast-' + api_version],
+  requires: gst_deps,
+  subdirs: 'gstreamer-1.0')
+
+broadcast_dep = declare_dependency(link_with: broadcast_lib,
+  include_directories: include_directories('../..'), dependencies: gst_deps)
+meson.override_dependency('gstreamer-broadcast-' + api_version, broadcast_dep)
+
+plugin_dep = declare_dependency(link_with: glue_lib, dependencies: [broadcast_dep, core_dep])
+plugin_kwargs = {
+  'install': true,
+  'install_dir': plugins_install_dir,
+  'install_rpath': '$ORIGIN/..',
+}

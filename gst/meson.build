@@ -1,0 +1,5 @@
+subdir('chroma')
+subdir('deblock')
+subdir('mctf')
+subdir('roi')
+subdir('sei')

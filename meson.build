@@ -1,0 +1,74 @@
+project('gst-broadcast', 'c',
+  version: '0.1.0',
+  license: 'LGPL-2.1-or-later',
+  meson_version: '>= 0.62',
+  default_options: ['c_std=gnu11', 'warning_level=2', 'buildtype=release'])
+
+api_version = '1.0'
+gst_req = '>= 1.22'
+
+cc = meson.get_compiler('c')
+add_project_arguments(cc.get_supported_arguments(
+  '-Wformat=2',
+  '-Wmissing-declarations',
+  '-Wmissing-prototypes',
+  '-Wold-style-definition',
+  '-Wpointer-arith',
+  '-Wshadow',
+  '-Wstrict-prototypes',
+  '-Wundef',
+  '-Wvla',
+  '-Wwrite-strings',
+  # Virtual functions and kernel tables fix the parameter lists.
+  '-Wno-unused-parameter',
+  '-fno-strict-aliasing',
+  # Fused multiply-adds would make results depend on the instruction set.
+  '-ffp-contract=off',
+  '-fvisibility=hidden',
+), language: 'c')
+if get_option('fuzzers')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
+
+m_dep = cc.find_library('m', required: false)
+glib_dep = dependency('glib-2.0', version: '>= 2.72')
+gst_dep = dependency('gstreamer-1.0', version: gst_req)
+gst_base_dep = dependency('gstreamer-base-1.0', version: gst_req)
+gst_video_dep = dependency('gstreamer-video-1.0', version: gst_req)
+
+orc_dep = dependency('orc-0.4', version: '>= 0.4.31', required: get_option('orc'))
+orcc = find_program('orcc', native: true, required: get_option('orc'))
+have_orc = orc_dep.found() and orcc.found()
+
+avx2_args = ['-mavx2', '-mbmi', '-mbmi2', '-mpopcnt']
+have_avx2 = get_option('avx2').require(
+  host_machine.cpu_family() == 'x86_64' and cc.has_multi_arguments(avx2_args),
+  error_message: 'AVX2 kernels need an x86-64 target').allowed()
+
+config = configuration_data()
+config.set_quoted('PACKAGE', meson.project_name())
+config.set_quoted('VERSION', meson.project_version())
+config.set_quoted('GST_PACKAGE_NAME', meson.project_name())
+config.set_quoted('GST_PACKAGE_ORIGIN', 'Unknown package origin')
+config.set10('BC_HAVE_ORC', have_orc)
+config.set10('BC_HAVE_AVX2', have_avx2)
+configure_file(output: 'config.h', configuration: config)
+config_inc = include_directories('.')
+
+plugins_install_dir = get_option('libdir') / 'gstreamer-1.0'
+plugins = []
+
+finder = find_program('scripts/find-sources')
+
+subdir('gst-libs/core')
+subdir('gst-libs/gst/broadcast')
+subdir('gst')
+subdir('ext')
+subdir('tests')
+
+meson.add_devenv({'GST_PLUGIN_PATH': [meson.project_build_root() / 'gst',
+                                      meson.project_build_root() / 'ext']}, method: 'prepend')
+
+summary({'ORC': have_orc, 'AVX2': have_avx2}, section: 'Kernels', bool_yn: true)
+summary({'x264': x264_dep.found(), 'libav': avcodec_dep.found(), 'mpegts': mpegts_dep.found()},
+  section: 'Optional plugins', bool_yn: true)

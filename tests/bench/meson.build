@@ -1,0 +1,5 @@
+tools = run_command(finder, '\.c$', check: true).stdout().split()
+
+foreach source : tools
+  executable('bench_' + source.substring(0, -2), source, dependencies: [plugin_dep, gst_app_dep])
+endforeach

@@ -1,0 +1,9 @@
+tables = run_command(finder, '\.c$', '^checkasm\.c$', check: true).stdout().split()
+
+checkasm_main = static_library('checkasm', 'checkasm.c', dependencies: core_dep)
+foreach source : tables
+  name = 'checkasm_' + source.substring(0, -2)
+  program = executable(name, source, link_with: checkasm_main, dependencies: core_dep)
+  test(name, program, suite: 'checkasm', timeout: 300)
+  benchmark(name, program, args: '--bench', timeout: 300)
+endforeach

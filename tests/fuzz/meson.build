@@ -1,0 +1,15 @@
+parsers = run_command(finder, '^[^/]*\.c$', '^replay\.c$', check: true).stdout().split()
+
+fuzz_env = check_env
+foreach source : parsers
+  parser = source.substring(0, -2)
+  name = 'fuzz_' + parser
+  deps = [plugin_dep, gst_check_dep, mpegts_dep]
+  if get_option('fuzzers')
+    executable(name, source, link_args: '-fsanitize=fuzzer', dependencies: deps)
+  else
+    test(name, executable(name, source, 'replay.c', dependencies: deps),
+      args: meson.current_source_dir() / 'corpus' / parser,
+      env: fuzz_env, depends: plugins, suite: 'fuzz', timeout: 300)
+  endif
+endforeach
