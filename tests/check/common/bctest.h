@@ -72,4 +72,4 @@ GBytes *bc_test_command (const gchar *command_format, ...) G_GNUC_PRINTF (1, 2);
 const gchar *bc_test_path (const gchar *name);
 
 /* Writes buffers end to end to bc_test_path (name), and returns that. */
-const gchar *bc_test_save (const gchar *name, GPtrArray *buffers);
+const gchar *bc_test_save (const gchar *name, GPtrArray *frames);

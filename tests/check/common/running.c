@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include <fcntl.h>
 #include <glib/gstdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -105,13 +106,13 @@ bc_test_count_complaints (GstHarness *harness, const gchar *words)
 GPtrArray *
 bc_test_drain (GstHarness *harness)
 {
-  GPtrArray *buffers = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_buffer_unref);
+  GPtrArray *frames = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_buffer_unref);
   GstBuffer *buffer;
 
   gst_harness_push_event (harness, gst_event_new_eos ());
   while ((buffer = gst_harness_try_pull (harness)))
-    g_ptr_array_add (buffers, buffer);
-  return buffers;
+    g_ptr_array_add (frames, buffer);
+  return frames;
 }
 
 GPtrArray *
@@ -204,16 +205,16 @@ bc_test_path (const gchar *name)
 }
 
 const gchar *
-bc_test_save (const gchar *name, GPtrArray *buffers)
+bc_test_save (const gchar *name, GPtrArray *frames)
 {
   const gchar *path = bc_test_path (name);
   g_autoptr (GByteArray) bytes = g_byte_array_new ();
 
-  for (guint i = 0; i < buffers->len; i++) {
-    const guint start = bytes->len, size = gst_buffer_get_size (buffers->pdata[i]);
+  for (guint i = 0; i < frames->len; i++) {
+    const guint start = bytes->len, size = gst_buffer_get_size (frames->pdata[i]);
 
     g_byte_array_set_size (bytes, start + size);
-    gst_buffer_extract (buffers->pdata[i], 0, bytes->data + start, size);
+    gst_buffer_extract (frames->pdata[i], 0, bytes->data + start, size);
   }
   fail_unless (g_file_set_contents_full (
       path, (const gchar *) bytes->data, bytes->len, G_FILE_SET_CONTENTS_NONE, 0600, NULL));
