@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "bctest.h"
+#include "gst/broadcast/glue/frame.h"
 
 /* Packers of 6-pixel groups work past the width. */
 #define LINE_SPARE 48
@@ -33,11 +34,24 @@ packs_16_bits (const GstVideoInfo *info)
   return info->finfo->unpack_format == GST_VIDEO_FORMAT_AYUV64;
 }
 
+/* GStreamer gives interlaced P010 no chroma row for the last line of 486, yet its packers use one.
+ * Such a line borrows the row above it in its field. */
+static void
+planes_for_line (const GstVideoFrame *frame, int y, gpointer planes[GST_VIDEO_MAX_PLANES])
+{
+  memcpy (planes, frame->data, sizeof frame->data);
+  if (GST_VIDEO_FRAME_FORMAT (frame) == GST_VIDEO_FORMAT_P010_10LE &&
+      GST_VIDEO_INFO_IS_INTERLACED (&frame->info) &&
+      y / 4 * 2 + y % 2 >= gst_bc_frame_rows (frame, 1))
+    planes[1] = (guint8 *) planes[1] - 2 * frame->info.stride[1];
+}
+
 GstBuffer *
 bc_test_paint (const GstVideoInfo *info, int index, BcTestPaintFunc paint, gconstpointer data)
 {
   GstBuffer *buffer = gst_buffer_new_allocate (NULL, info->size, NULL);
   g_autofree guint16 *line = g_new0 (guint16, 4 * ((gsize) info->width + LINE_SPARE));
+  gpointer planes[GST_VIDEO_MAX_PLANES];
   GstVideoFrame frame;
 
   gst_buffer_memset (buffer, 0, 0, info->size);
@@ -51,7 +65,8 @@ bc_test_paint (const GstVideoInfo *info, int index, BcTestPaintFunc paint, gcons
       else
         ((guint8 *) line)[i] = CLAMP (value, 0, 1023) >> 2;
     }
-    info->finfo->pack_func (info->finfo, pack_flags (info), line, 0, frame.data, frame.info.stride,
+    planes_for_line (&frame, y, planes);
+    info->finfo->pack_func (info->finfo, pack_flags (info), line, 0, planes, frame.info.stride,
         info->chroma_site, y, info->width);
   }
   gst_video_frame_unmap (&frame);
@@ -122,12 +137,14 @@ bc_test_unpack (const GstVideoInfo *info, GstBuffer *buffer)
   const gsize row = 4 * (gsize) info->width;
   guint16 *pixels = g_new (guint16, row * info->height);
   g_autofree guint16 *line = g_new0 (guint16, 4 * ((gsize) info->width + LINE_SPARE));
+  gpointer planes[GST_VIDEO_MAX_PLANES];
   GstVideoFrame frame;
 
   fail_unless (gst_video_frame_map (&frame, info, buffer, GST_MAP_READ));
   for (int y = 0; y < info->height; y++) {
+    planes_for_line (&frame, y, planes);
     info->finfo->unpack_func (
-        info->finfo, pack_flags (info), line, frame.data, frame.info.stride, 0, y, info->width);
+        info->finfo, pack_flags (info), line, planes, frame.info.stride, 0, y, info->width);
     for (gsize i = 0; i < row; i++)
       pixels[y * row + i] = packs_16_bits (info) ? line[i] : ((guint8 *) line)[i] << 8;
   }

@@ -22,7 +22,7 @@
 BcScan gst_bc_buffer_scan (GstBuffer *buffer, const GstVideoInfo *info);
 
 /* Rows of a component. Interlaced 4:2:0 rounds up to whole field rows (244 at 486 lines), where
- * the buffer has room for them. */
+ * the buffer has room for them; GStreamer's P010 has none, so its bottom field is a row short. */
 int gst_bc_frame_rows (const GstVideoFrame *frame, int component);
 
 /* Shows a mapped frame of GST_BC_FILTER_FORMATS as a planar picture. Planar formats are not
