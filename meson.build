@@ -64,6 +64,7 @@ subdir('gst-libs/core')
 subdir('gst-libs/gst/broadcast')
 subdir('gst')
 subdir('ext')
+alias_target('plugins', plugins)
 subdir('tests')
 
 meson.add_devenv({'GST_PLUGIN_PATH': [meson.project_build_root() / 'gst',

@@ -14,9 +14,28 @@ check_env = environment({
   'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry.bin',
 })
 
+sanitizers_dir = meson.project_source_root() / 'tests/sanitizers'
+add_test_setup('sanitizers', timeout_multiplier: 3, env: {
+  'CK_TIMEOUT_MULTIPLIER': '3',
+  'G_SLICE': 'always-malloc',
+  # The scanner is not built with the sanitizer, so it could not load the plugins.
+  'GST_REGISTRY_FORK': 'no',
+  'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + sanitizers_dir / 'leaks.supp',
+  'TSAN_OPTIONS': 'halt_on_error=1:die_after_fork=0:ignore_noninstrumented_modules=1:report_thread_leaks=0:detect_deadlocks=0',
+  'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
+})
+if get_option('b_sanitize') == 'thread'
+  check_deps += declare_dependency(link_args: '-rdynamic', link_whole:
+    static_library('tsan_glib', sanitizers_dir / 'tsan_glib.c', dependencies: gst_dep))
+endif
+
+# Those that ThreadSanitizer runs too.
+threaded = ['core/base.c', 'pipelines/rules_control.c', 'pipelines/rules_pictures.c']
+
 foreach source : checks
   name = source.substring(0, -2).underscorify()
   program = executable(name, source, c_args: check_args, link_with: check_common,
     dependencies: check_deps)
-  test(name, program, env: check_env, depends: plugins, suite: source.split('/')[0], timeout: 600)
+  test(name, program, env: check_env, depends: plugins, timeout: 600,
+    suite: [source.split('/')[0]] + (source in threaded ? ['threads'] : []))
 endforeach
