@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "core/chroma/filter.h"
+#include "core/chroma/vector_avx2.h"
+
+/* Keeps one bit too many through the pack, so that one instruction rounds all sixteen. */
+static inline __m256i
+round_sums (BcWide sums)
+{
+  const __m256i halves = _mm256_packs_epi32 (_mm256_srai_epi32 (sums.low, BC_TAP_BITS - 1),
+      _mm256_srai_epi32 (sums.high, BC_TAP_BITS - 1));
+
+  return _mm256_mulhrs_epi16 (halves, _mm256_set1_epi16 (1 << 14));
+}
+
+static inline BcWide
+load_two (int16_t *const *lines, ptrdiff_t x)
+{
+  __m256i a = bc_load (lines[0] + x), b = bc_load (lines[1] + x);
+
+  /* Else the compiler loads each of them twice. */
+  __asm__("" : "+x"(a), "+x"(b));
+  return bc_interleave (a, b);
+}
+
+static void
+down_avx2 (int16_t *dst, int16_t *const *lines, const BcChromaTaps *taps, int n)
+{
+  int16_t *from[BC_DOWN_TAPS];
+  __m256i factors[BC_DOWN_TAPS / 2];
+
+  for (int i = 0; i < BC_DOWN_TAPS; i++)
+    from[i] = lines[i];
+  for (int i = 0; i < BC_DOWN_TAPS / 2; i++)
+    factors[i] = bc_factor_pair (taps->down + 2 * i);
+  for (ptrdiff_t x = 0; x < n; x += BC_LINE_STEP) {
+    BcWide sums = bc_wide_multiply (load_two (from, x), factors[0]);
+
+    for (int i = 1; i < BC_DOWN_TAPS / 2; i++)
+      sums = bc_wide_add (sums, bc_wide_multiply (load_two (from + 2 * i, x), factors[i]));
+    bc_store (dst + x, round_sums (sums));
+  }
+}
+
+static void
+up_avx2 (int16_t *odd, int16_t *even, int16_t *const *lines, const BcChromaTaps *taps,
+    BcRange range, int n)
+{
+  int16_t *const from[BC_UP_TAPS] = { lines[0], lines[1], lines[2], lines[3] };
+  int16_t *const to[2] = { odd, even };
+  const __m256i factors[2][2] = {
+    { bc_factor_pair (taps->up[0]), bc_factor_pair (taps->up[0] + 2) },
+    { bc_factor_pair (taps->up[1]), bc_factor_pair (taps->up[1] + 2) },
+  };
+
+  for (ptrdiff_t x = 0; x < n; x += BC_LINE_STEP) {
+    const BcWide above = load_two (from, x), below = load_two (from + 2, x);
+
+    for (int phase = 0; phase < 2; phase++) {
+      const BcWide sums = bc_wide_add (
+          bc_wide_multiply (above, factors[phase][0]), bc_wide_multiply (below, factors[phase][1]));
+
+      bc_store (to[phase] + x, bc_clamp_words (round_sums (sums), range.low, range.high));
+    }
+  }
+}
+
+static int
+differences_avx2 (uint16_t *columns, const int16_t *a, const int16_t *b, int n)
+{
+  int count = 0;
+
+  for (int x = 0; x < n; x += BC_LINE_STEP) {
+    const __m256i equal = _mm256_cmpeq_epi16 (bc_load (a + x), bc_load (b + x));
+
+    /* The mask has two bits for each column. */
+    for (uint32_t bits = ~(uint32_t) _mm256_movemask_epi8 (equal) & 0x55555555; bits;
+         bits &= bits - 1)
+      columns[count++] = x + __builtin_ctz (bits) / 2;
+  }
+  while (count > 0 && columns[count - 1] >= n)
+    count--;
+  return count;
+}
+
+void
+bc_chroma_filter_dsp_init_avx2 (BcChromaFilterDsp *dsp)
+{
+  dsp->down = down_avx2;
+  dsp->up = up_avx2;
+  dsp->differences = differences_avx2;
+}

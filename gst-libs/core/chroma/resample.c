@@ -1,0 +1,158 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "core/chroma/resample.h"
+
+#include "core/chroma/exact.h"
+#include "core/chroma/ring.h"
+
+/* The lines that mending needs. */
+#define EXACT_422_LINES 32
+#define EXACT_420_LINES 16
+
+G_STATIC_ASSERT (EXACT_422_LINES >= 2 * BC_EXACT_REACH + BC_DOWN_TAPS);
+G_STATIC_ASSERT (EXACT_420_LINES >= BC_EXACT_REACH + BC_UP_TAPS);
+
+/* One thread's memory. */
+typedef struct {
+  BcRing ring_422, ring_420;
+  BcLine spare;
+  uint16_t columns[BC_LINE_MAX];
+  BcRowAccess access;
+} Scratch;
+
+struct BcResampler {
+  BcWorkers *workers;
+  BcChromaFilterDsp dsp;
+  Scratch *scratch;
+
+  /* The frame in hand. */
+  const BcSurface *dst, *src;
+  BcStripPlan plan;
+  bool exact;
+};
+
+BcResampler *
+bc_resampler_new (BcWorkers *workers, BcCpuLevel level)
+{
+  BcResampler *resampler = g_new0 (BcResampler, 1);
+
+  resampler->workers = workers;
+  resampler->scratch = bc_alloc (bc_workers_count (workers) * sizeof (Scratch));
+  for (int i = 0; i < bc_workers_count (workers); i++)
+    bc_row_access_init (&resampler->scratch[i].access, level);
+  bc_chroma_filter_dsp_init (&resampler->dsp, level);
+  return resampler;
+}
+
+void
+bc_resampler_free (BcResampler *resampler)
+{
+  if (resampler)
+    g_aligned_free (resampler->scratch);
+  g_free (resampler);
+}
+
+static inline int
+chroma_rows (const BcSurface *surface)
+{
+  return surface->picture.plane[1].height;
+}
+
+/* The two may differ by a row: only some formats round an interlaced picture's rows up. */
+static void
+repack (const BcChromaFilterDsp *dsp, Scratch *scratch, const BcSurface *dst, const BcSurface *src)
+{
+  for (int y = 0; y < chroma_rows (dst); y++) {
+    bc_row_read (&scratch->access, scratch->spare, src, dst, MIN (y, chroma_rows (src) - 1));
+    if (dst->picture.depth != src->picture.depth)
+      dsp->change_depth (scratch->spare, dst->picture.depth, bc_surface_line_length (src));
+    bc_row_write (&scratch->access, scratch->spare, src, dst, y);
+  }
+}
+
+static void
+go_down (const BcChromaFilterDsp *dsp, Scratch *scratch, const BcSurface *dst, const BcSurface *src)
+{
+  const BcChromaTaps taps =
+      bc_chroma_taps (src->picture.parity, src->picture.depth, dst->picture.depth);
+  int16_t *const *x = bc_ring_map (&scratch->ring_422, BC_DOWN_TAPS, chroma_rows (src));
+  int read = 0;
+
+  for (int n = 0; n < chroma_rows (dst); n++) {
+    for (; read <= MIN (2 * n + 4, chroma_rows (src) - 1); read++)
+      bc_row_read (&scratch->access, x[read], src, dst, read);
+    dsp->down (scratch->spare, x + 2 * n - 3, &taps, bc_surface_line_length (src));
+    bc_row_write (&scratch->access, scratch->spare, src, dst, n);
+  }
+}
+
+static void
+make_row_exact (const BcChromaFilterDsp *dsp, Scratch *scratch, const BcExactWindow *window,
+    const BcChromaTaps *taps, int n, int length)
+{
+  int wrong;
+
+  dsp->down (scratch->spare, window->x + 2 * n - 3, taps, length);
+  wrong = dsp->differences (scratch->columns, scratch->spare, window->y[n], length);
+  for (int i = 0; i < wrong; i++)
+    bc_exact_mend (window, n, scratch->columns[i]);
+}
+
+/* Step n makes rows 2n - 1 and 2n, which complete the window of 4:2:0 row n - 2. */
+static void
+go_up (const BcChromaFilterDsp *dsp, Scratch *scratch, const BcSurface *dst, const BcSurface *src,
+    bool exact)
+{
+  const BcChromaTaps taps =
+      bc_chroma_taps (src->picture.parity, dst->picture.depth, src->picture.depth);
+  const int length = bc_surface_line_length (src), x_rows = chroma_rows (dst);
+  /* A plane that was rounded up may have a row that belongs to no luma. */
+  const int y_rows = MIN (chroma_rows (src), bc_div_up (x_rows, 2));
+  const int held_rows = exact ? 2 * BC_EXACT_REACH + 3 : 0;
+  int16_t *const *x = bc_ring_map (&scratch->ring_422, exact ? EXACT_422_LINES : 2, x_rows);
+  int16_t *const *y =
+      bc_ring_map (&scratch->ring_420, exact ? EXACT_420_LINES : BC_UP_TAPS, y_rows);
+  const BcExactWindow window = { x, y, bc_surface_range (dst), bc_surface_range (src).high,
+    taps.down };
+
+  for (int n = 0, read = 0, written = 0; written < x_rows; n++) {
+    for (; read <= MIN (n + 1, y_rows - 1); read++)
+      bc_row_read (&scratch->access, y[read], src, dst, read);
+    if (2 * n - 1 < x_rows) {
+      dsp->up (n > 0 ? x[2 * n - 1] : scratch->spare, 2 * n < x_rows ? x[2 * n] : scratch->spare,
+          y + n - 2, &taps, window.x_range, length);
+    }
+    if (exact && n >= 2 && n - 2 < y_rows)
+      make_row_exact (dsp, scratch, &window, &taps, n - 2, length);
+    for (; written <= MIN (2 * n - held_rows, x_rows - 1); written++)
+      bc_row_write (&scratch->access, x[written], src, dst, written);
+  }
+}
+
+static void
+run_strip (void *data, int job, int thread)
+{
+  const BcResampler *resampler = data;
+  const BcSurface dst = bc_surface_strip (resampler->dst, &resampler->plan, job);
+  const BcSurface src = bc_surface_strip (resampler->src, &resampler->plan, job);
+  Scratch *scratch = &resampler->scratch[thread];
+
+  bc_row_copy_luma (&scratch->access, &src, &dst);
+  if (dst.picture.subsampling == src.picture.subsampling)
+    repack (&resampler->dsp, scratch, &dst, &src);
+  else if (dst.picture.subsampling == BC_CHROMA_420)
+    go_down (&resampler->dsp, scratch, &dst, &src);
+  else
+    go_up (&resampler->dsp, scratch, &dst, &src, resampler->exact);
+}
+
+void
+bc_resampler_run (
+    BcResampler *resampler, const BcSurface *dst, const BcSurface *src, BcScan scan, bool exact)
+{
+  resampler->dst = dst;
+  resampler->src = src;
+  resampler->exact = exact && dst->picture.depth >= src->picture.depth;
+  resampler->plan =
+      bc_strip_plan (src->picture.plane[0].width, scan, bc_workers_count (resampler->workers));
+  bc_workers_run (resampler->workers, resampler->plan.jobs, run_strip, resampler);
+}

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* How both chroma elements see a video frame. */
+#pragma once
+
+#include <gst/video/video.h>
+
+#include "core/chroma/surface.h"
+
+#define GST_BC_CHROMA_422_FORMATS "v210, I422_10LE, UYVY, YUY2, Y42B, NV16"
+#define GST_BC_CHROMA_420_FORMATS "I420_10LE, P010_10LE, I420, YV12, NV12"
+
+typedef enum {
+  GST_BC_FIELD_MODE_AUTO,
+  GST_BC_FIELD_MODE_PROGRESSIVE,
+  GST_BC_FIELD_MODE_INTERLACED,
+} GstBcFieldMode;
+
+/* The property "field-mode". */
+GParamSpec *gst_bc_param_spec_field_mode (void);
+
+/* The filters depend on a field's parity but not on its time, so the order is of no account. */
+BcScan gst_bc_chroma_scan (GstBuffer *buffer, const GstVideoInfo *info, GstBcFieldMode mode);
+
+BcSurface gst_bc_chroma_surface (const GstVideoFrame *frame);
+
+/* A GstBaseTransformClass.before_transform that applies control bindings. */
+void gst_bc_chroma_sync_values (GstBaseTransform *base, GstBuffer *buffer);

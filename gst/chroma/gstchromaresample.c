@@ -1,0 +1,283 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/**
+ * SECTION:element-chromaresample
+ * @title: chromaresample
+ *
+ * Converts between 4:2:2 and 4:2:0 with a perfect-reconstruction filter pair. The first trip to
+ * 4:2:0 loses the finest vertical colour detail, as any must; later trips lose nothing. It also
+ * repacks, and changes between 8 and 10 bits, in the same pass.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 videotestsrc num-buffers=25 ! \
+ *     video/x-raw,format=v210,width=1920,height=1080,interlace-mode=interleaved ! \
+ *     chromaresample ! video/x-raw,format=I420 ! fakesink
+ * ]|
+ */
+#include "gstchromaresample.h"
+
+#include "core/chroma/resample.h"
+#include "gst/broadcast/glue/element.h"
+#include "gst/broadcast/glue/frame.h"
+#include "gstchromaframe.h"
+
+GST_DEBUG_CATEGORY_STATIC (chroma_resample_debug);
+#define GST_CAT_DEFAULT chroma_resample_debug
+
+#define DEFAULT_EXACT TRUE
+
+#define CAPS GST_BC_VIDEO_CAPS ("{ " GST_BC_CHROMA_422_FORMATS ", " GST_BC_CHROMA_420_FORMATS " }")
+
+static GstStaticPadTemplate sink_template =
+    GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (CAPS));
+static GstStaticPadTemplate src_template =
+    GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (CAPS));
+
+enum { PROP_EXACT = 1, PROP_FIELD_MODE, PROP_N_THREADS };
+
+typedef struct {
+  gboolean exact;
+  GstBcFieldMode field_mode;
+  guint n_threads;
+} Settings;
+
+struct _GstBcChromaResample {
+  GstVideoFilter parent;
+
+  Settings settings; /* under the object lock */
+
+  BcWorkers *workers;
+  BcResampler *resampler;
+};
+
+G_DEFINE_TYPE (GstBcChromaResample, gst_bc_chroma_resample, GST_TYPE_VIDEO_FILTER);
+GST_ELEMENT_REGISTER_DEFINE (
+    chromaresample, "chromaresample", GST_RANK_NONE, GST_TYPE_BC_CHROMA_RESAMPLE);
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  Settings *settings = &GST_BC_CHROMA_RESAMPLE (object)->settings;
+
+  GST_OBJECT_LOCK (object);
+  switch (id) {
+    case PROP_EXACT:
+      settings->exact = g_value_get_boolean (value);
+      break;
+    case PROP_FIELD_MODE:
+      settings->field_mode = g_value_get_enum (value);
+      break;
+    case PROP_N_THREADS:
+      settings->n_threads = g_value_get_uint (value);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  }
+  GST_OBJECT_UNLOCK (object);
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  const Settings *settings = &GST_BC_CHROMA_RESAMPLE (object)->settings;
+
+  GST_OBJECT_LOCK (object);
+  switch (id) {
+    case PROP_EXACT:
+      g_value_set_boolean (value, settings->exact);
+      break;
+    case PROP_FIELD_MODE:
+      g_value_set_enum (value, settings->field_mode);
+      break;
+    case PROP_N_THREADS:
+      g_value_set_uint (value, settings->n_threads);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  }
+  GST_OBJECT_UNLOCK (object);
+}
+
+static GstCaps *
+transform_caps (GstBaseTransform *base, GstPadDirection direction, GstCaps *caps, GstCaps *filter)
+{
+  g_autoptr (GstCaps) any_format = gst_caps_copy (caps);
+  g_autoptr (GstCaps) ours = gst_static_pad_template_get_caps (&src_template);
+  g_autoptr (GstCaps) result = NULL;
+
+  for (guint i = 0; i < gst_caps_get_size (any_format); i++)
+    gst_structure_remove_fields (
+        gst_caps_get_structure (any_format, i), "format", "chroma-site", NULL);
+  /* The unchanged caps come first, so that a source with a choice spares us the work. */
+  any_format = gst_caps_merge (gst_caps_copy (caps), any_format);
+  result = gst_caps_intersect_full (any_format, ours, GST_CAPS_INTERSECT_FIRST);
+  return filter ? gst_caps_intersect_full (filter, result, GST_CAPS_INTERSECT_FIRST)
+                : g_steal_pointer (&result);
+}
+
+static const GstVideoFormatInfo *
+format_of (const GstCaps *caps, guint index)
+{
+  const gchar *name = gst_structure_get_string (gst_caps_get_structure (caps, index), "format");
+
+  return gst_video_format_get_info (gst_video_format_from_string (name));
+}
+
+/* Keeping the depth counts most, then the subsampling, then the layout. */
+static int
+conversion_cost (const GstVideoFormatInfo *from, const GstVideoFormatInfo *to)
+{
+  return 4 * (from->depth[0] != to->depth[0]) + 2 * (from->h_sub[1] != to->h_sub[1]) + (from != to);
+}
+
+/* Columns are not filtered, so they stay where the input has them; SDI, which names no site, has
+ * them on the even luma columns. 4:2:0 rows lie midway between two luma rows. */
+static const gchar *
+output_site (const GstCaps *input, const GstVideoFormatInfo *to)
+{
+  const gchar *stated = gst_structure_get_string (gst_caps_get_structure (input, 0), "chroma-site");
+
+  if (!stated)
+    return "mpeg2";
+  if (format_of (input, 0)->h_sub[1] == to->h_sub[1])
+    return stated;
+  return gst_video_chroma_site_from_string (stated) & GST_VIDEO_CHROMA_SITE_H_COSITED ? "mpeg2"
+                                                                                      : "jpeg";
+}
+
+static GstCaps *
+fixate_caps (GstBaseTransform *base, GstPadDirection direction, GstCaps *caps, GstCaps *othercaps)
+{
+  const GstVideoFormatInfo *from = format_of (caps, 0);
+  g_autoptr (GstCaps) choices = gst_caps_normalize (othercaps);
+  g_autoptr (GstCaps) true_site = NULL;
+  GstCaps *result;
+  guint best = 0;
+
+  for (guint i = 1; i < gst_caps_get_size (choices); i++) {
+    if (conversion_cost (from, format_of (choices, i)) <
+        conversion_cost (from, format_of (choices, best)))
+      best = i;
+  }
+  if (gst_caps_can_intersect (choices, caps))
+    return gst_caps_fixate (gst_caps_intersect (caps, choices));
+
+  result = gst_caps_copy_nth (choices, best);
+  if (direction == GST_PAD_SINK) {
+    true_site = gst_caps_copy (result);
+    gst_caps_set_simple (
+        true_site, "chroma-site", G_TYPE_STRING, output_site (caps, format_of (result, 0)), NULL);
+    if (gst_caps_can_intersect (choices, true_site))
+      gst_caps_replace (&result, true_site);
+  }
+  return gst_caps_fixate (result);
+}
+
+static void
+warn_of_siting (GstVideoFilter *filter, GstCaps *incaps, const GstVideoInfo *in, GstCaps *outcaps,
+    const GstVideoInfo *out)
+{
+  const gchar *site = output_site (incaps, out->finfo);
+  const gboolean going_up = in->finfo->h_sub[1] > out->finfo->h_sub[1];
+  const gboolean forced =
+      gst_structure_has_field (gst_caps_get_structure (outcaps, 0), "chroma-site");
+  /* 4:2:2 has a row of chroma on every row of luma, whatever its caps say. */
+  const guint relevant = GST_VIDEO_CHROMA_SITE_H_COSITED |
+      (out->finfo->h_sub[1] ? GST_VIDEO_CHROMA_SITE_V_COSITED : 0);
+
+  if (going_up && (in->chroma_site & GST_VIDEO_CHROMA_SITE_V_COSITED)) {
+    GST_ELEMENT_WARNING (filter, STREAM, FORMAT,
+        ("The input's chroma-site puts chroma rows on luma rows, but the filter takes them to lie "
+         "between. Colour will move down by half a row."),
+        ("%" GST_PTR_FORMAT, incaps));
+  }
+  if (forced && ((gst_video_chroma_site_from_string (site) ^ out->chroma_site) & relevant)) {
+    GST_ELEMENT_WARNING (filter, STREAM, FORMAT,
+        ("The output has chroma-site=%s, not the siting that downstream asks for.", site),
+        ("%" GST_PTR_FORMAT, outcaps));
+  }
+}
+
+static gboolean
+set_info (
+    GstVideoFilter *filter, GstCaps *incaps, GstVideoInfo *in, GstCaps *outcaps, GstVideoInfo *out)
+{
+  GST_DEBUG_OBJECT (filter, "%s to %s with %s kernels", GST_VIDEO_INFO_NAME (in),
+      GST_VIDEO_INFO_NAME (out), bc_cpu_level_name (bc_cpu_level ()));
+  gst_base_transform_set_passthrough (GST_BASE_TRANSFORM (filter), in->finfo == out->finfo);
+  warn_of_siting (filter, incaps, in, outcaps, out);
+  return TRUE;
+}
+
+static GstFlowReturn
+transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
+{
+  GstBcChromaResample *self = GST_BC_CHROMA_RESAMPLE (filter);
+  const BcSurface src = gst_bc_chroma_surface (in), dst = gst_bc_chroma_surface (out);
+  Settings settings;
+
+  GST_OBJECT_LOCK (self);
+  settings = self->settings;
+  GST_OBJECT_UNLOCK (self);
+
+  if (bc_workers_ensure (&self->workers, (int) settings.n_threads)) {
+    bc_resampler_free (self->resampler);
+    self->resampler = bc_resampler_new (self->workers, bc_cpu_level ());
+  }
+  bc_resampler_run (self->resampler, &dst, &src,
+      gst_bc_chroma_scan (in->buffer, &filter->in_info, settings.field_mode), settings.exact);
+  return GST_FLOW_OK;
+}
+
+static gboolean
+stop (GstBaseTransform *base)
+{
+  GstBcChromaResample *self = GST_BC_CHROMA_RESAMPLE (base);
+
+  g_clear_pointer (&self->resampler, bc_resampler_free);
+  g_clear_pointer (&self->workers, bc_workers_free);
+  return TRUE;
+}
+
+static void
+gst_bc_chroma_resample_class_init (GstBcChromaResampleClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+  GstBaseTransformClass *transform_class = GST_BASE_TRANSFORM_CLASS (klass);
+  GstVideoFilterClass *filter_class = GST_VIDEO_FILTER_CLASS (klass);
+
+  GST_DEBUG_CATEGORY_INIT (chroma_resample_debug, "chromaresample", 0, "Chroma resampler");
+
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  g_object_class_install_property (object_class, PROP_EXACT,
+      g_param_spec_boolean ("exact", "Exact",
+          "Going to 4:2:2, adjust the few samples that would not convert back to the same 4:2:0",
+          DEFAULT_EXACT, GST_BC_PARAM_PLAYING));
+  g_object_class_install_property (object_class, PROP_FIELD_MODE, gst_bc_param_spec_field_mode ());
+  g_object_class_install_property (
+      object_class, PROP_N_THREADS, gst_bc_param_spec_n_threads (GST_BC_PARAM_PLAYING));
+
+  gst_element_class_set_static_metadata (element_class, "Chroma resampler",
+      "Filter/Converter/Video", "Converts between 4:2:2 and 4:2:0 without generation loss",
+      GST_BC_AUTHOR);
+  gst_element_class_add_static_pad_template (element_class, &sink_template);
+  gst_element_class_add_static_pad_template (element_class, &src_template);
+
+  transform_class->transform_caps = transform_caps;
+  transform_class->fixate_caps = fixate_caps;
+  transform_class->transform_meta = gst_bc_transform_meta;
+  transform_class->before_transform = gst_bc_chroma_sync_values;
+  transform_class->stop = stop;
+  filter_class->set_info = set_info;
+  filter_class->transform_frame = transform_frame;
+}
+
+static void
+gst_bc_chroma_resample_init (GstBcChromaResample *self)
+{
+  self->settings.exact = DEFAULT_EXACT;
+  /* A frame that stands in for a lost signal keeps its flag. */
+  gst_base_transform_set_gap_aware (GST_BASE_TRANSFORM (self), TRUE);
+}
