@@ -1,0 +1,255 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "core/chroma/check.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/chroma/measure.h"
+#include "core/chroma/ring.h"
+
+/* Makers extend a picture's edges in different ways, which shows in this many 4:2:2 rows. No
+ * filter window may take them in, so that the first row compared is FIRST_ROW. */
+#define EDGE_ROWS 3
+#define FIRST_ROW 9
+
+/* A clipped sample is not what the up filter made, and spoils its column while a window holds it.
+ */
+#define CLIP_REACH 22
+
+/* Rows between two measures of flatness. Windows overlap, so every edge falls within one. */
+#define HIGHPASS_INTERVAL 6
+#define BLOCK_INTERVAL 14
+
+typedef struct {
+  uint64_t error, compared;
+  uint64_t detail, dc, measured;
+  int low_bits; /* BC_NOT_SHIFTED and the like */
+} Sums;
+
+/* The columns that count. */
+typedef struct {
+  BcLine mask;
+  BcLine spoilt_until; /* a row */
+  int last_spoilt;
+  int count;
+} Trust;
+
+/* One thread's memory. */
+typedef struct {
+  BcRing ring_422, ring_420;
+  BcLine predicted[2];
+  Trust trust;
+  BcRowAccess access;
+  Sums sums;
+} Scratch;
+
+struct BcChromaChecker {
+  BcWorkers *workers;
+  BcChromaFilterDsp filter;
+  BcChromaMeasureDsp measure;
+  Scratch *scratch;
+
+  /* The frame in hand. */
+  const BcSurface *frame;
+  BcStripPlan plan;
+  BcChromaMetrics metrics;
+  int depth;
+};
+
+BcChromaChecker *
+bc_chroma_checker_new (BcWorkers *workers, BcCpuLevel level)
+{
+  BcChromaChecker *checker = g_new0 (BcChromaChecker, 1);
+
+  checker->workers = workers;
+  checker->scratch = bc_alloc (bc_workers_count (workers) * sizeof (Scratch));
+  for (int i = 0; i < bc_workers_count (workers); i++)
+    bc_row_access_init (&checker->scratch[i].access, level);
+  bc_chroma_filter_dsp_init (&checker->filter, level);
+  bc_chroma_measure_dsp_init (&checker->measure, level);
+  return checker;
+}
+
+void
+bc_chroma_checker_free (BcChromaChecker *checker)
+{
+  if (checker)
+    g_aligned_free (checker->scratch);
+  g_free (checker);
+}
+
+static void
+trust_all (Trust *trust, int length)
+{
+  memset (trust, 0, sizeof *trust);
+  memset (trust->mask, -1, length * sizeof trust->mask[0]);
+  trust->count = length;
+}
+
+static void
+update_trust (Trust *restrict trust, const int16_t *line, BcRange limits, int16_t y, int length)
+{
+  const int16_t low = limits.low, high = limits.high, until = y + CLIP_REACH;
+  int16_t count = 0;
+
+  for (int x = 0; x < length; x++) {
+    trust->spoilt_until[x] = (line[x] <= low) | (line[x] >= high) ? until : trust->spoilt_until[x];
+    trust->mask[x] = trust->spoilt_until[x] <= y ? -1 : 0;
+    count -= trust->mask[x];
+  }
+  trust->count = count;
+}
+
+static void
+read_row (
+    const BcChromaChecker *checker, Scratch *scratch, int16_t *line, const BcSurface *strip, int y)
+{
+  const int length = bc_surface_line_length (strip), padded = bc_round_up (length, BC_LINE_STEP);
+  /* The video may have passed through v210, whatever holds it now. */
+  const int shift = 10 - checker->depth;
+  const BcRange limits = { BC_V210_LOW >> shift, BC_V210_HIGH >> shift };
+  Trust *trust = &scratch->trust;
+
+  bc_row_read (&scratch->access, line, strip, NULL, y);
+  for (int x = length; x < padded; x++)
+    line[x] = line[length - 1];
+  if (checker->depth < strip->picture.depth)
+    scratch->sums.low_bits |= checker->measure.narrow (line, padded);
+  if (checker->measure.touches (line, limits, padded))
+    trust->last_spoilt = y + CLIP_REACH;
+  if (y <= trust->last_spoilt)
+    update_trust (trust, line, limits, y, length);
+}
+
+/* Over the rows that end with row `last`, if it is their turn. */
+static void
+measure_flatness (
+    const BcChromaChecker *checker, Scratch *scratch, int16_t *const *x, int last, int n)
+{
+  const BcFlatnessMetric metric = checker->metrics.flatness;
+  const bool highpass = metric == BC_FLATNESS_HIGHPASS;
+  const int first = last + 1 - (highpass ? BC_HIGHPASS_ROWS : BC_BLOCK_ROWS);
+  const int16_t *mask = scratch->trust.mask;
+  Sums *sums = &scratch->sums;
+
+  if (first < FIRST_ROW ||
+      (first - FIRST_ROW) % (highpass ? HIGHPASS_INTERVAL : BLOCK_INTERVAL) > 1)
+    return;
+  if (metric == BC_FLATNESS_DCT) {
+    const BcDctSums dct = checker->measure.dct (x + first, mask, n);
+
+    sums->detail += dct.ac;
+    sums->dc += dct.dc;
+  } else {
+    sums->detail +=
+        (highpass ? checker->measure.highpass : checker->measure.deviation) (x + first, mask, n);
+  }
+  sums->measured += scratch->trust.count;
+}
+
+/* Step n makes 4:2:0 row n, and from it and the three before it rows 2n - 3 and 2n - 2. */
+static void
+check_strip (void *data, int job, int thread)
+{
+  const BcChromaChecker *checker = data;
+  const BcSurface strip = bc_surface_strip (checker->frame, &checker->plan, job);
+  const BcChromaTaps taps = bc_chroma_taps (strip.picture.parity, checker->depth, checker->depth);
+  const BcRange range = { 0, (1 << checker->depth) - 1 };
+  const BcErrorFunc error = checker->metrics.match == BC_MATCH_SAD ? checker->measure.absolute_error
+                                                                   : checker->measure.squared_error;
+  const int rows = strip.picture.plane[1].height;
+  const int padded = bc_round_up (bc_surface_line_length (&strip), BC_LINE_STEP);
+  Scratch *scratch = &checker->scratch[thread];
+  int16_t *const *x = bc_ring_map (&scratch->ring_422, BC_RING_MAX_LINES, rows);
+  int16_t *const *y = bc_ring_map (&scratch->ring_420, BC_UP_TAPS, rows / 2);
+  int read = EDGE_ROWS;
+
+  trust_all (&scratch->trust, bc_surface_line_length (&strip));
+  for (int n = EDGE_ROWS; 2 * n + 4 < rows - EDGE_ROWS; n++) {
+    for (; read <= 2 * n + 4; read++)
+      read_row (checker, scratch, x[read], &strip, read);
+    if (scratch->sums.low_bits == BC_TRULY_DEEP)
+      return;
+    checker->filter.down (y[n], x + 2 * n - 3, &taps, padded);
+    if (2 * n - 3 < FIRST_ROW)
+      continue;
+    checker->filter.up (
+        scratch->predicted[0], scratch->predicted[1], y + n - 3, &taps, range, padded);
+    for (int i = 0; i < 2; i++)
+      scratch->sums.error +=
+          error (scratch->predicted[i], x[2 * n - 3 + i], scratch->trust.mask, padded);
+    scratch->sums.compared += 2 * scratch->trust.count;
+    /* Detail counts only in rows that are compared. */
+    if (2 * n + 4 < rows - FIRST_ROW)
+      measure_flatness (checker, scratch, x, 2 * n + 4, padded);
+  }
+}
+
+static Sums
+check_at_depth (BcChromaChecker *checker, int depth)
+{
+  Sums total = { 0 };
+
+  checker->depth = depth;
+  bc_workers_run (checker->workers, checker->plan.jobs, check_strip, checker);
+  for (int i = 0; i < bc_workers_count (checker->workers); i++) {
+    Sums *part = &checker->scratch[i].sums;
+
+    total.error += part->error;
+    total.compared += part->compared;
+    total.detail += part->detail;
+    total.dc += part->dc;
+    total.measured += part->measured;
+    total.low_bits |= part->low_bits;
+    *part = (Sums){ 0 };
+  }
+  return total;
+}
+
+static double
+bounded_ratio (double dividend, uint64_t divisor)
+{
+  return divisor > 0 ? MIN (dividend / (double) divisor, BC_METRIC_MAX) : BC_METRIC_MAX;
+}
+
+/* `level` is one 8-bit level in the units of the sums. */
+static double
+match_value (const Sums *sums, BcMatchMetric metric, double level)
+{
+  const double scale = metric == BC_MATCH_SAD ? level : level * level;
+  const double reciprocal = bounded_ratio ((double) sums->compared * scale, sums->error);
+
+  return metric == BC_MATCH_PSNR ? 10 * log10 (255 * 255 * reciprocal) : reciprocal;
+}
+
+static double
+flatness_value (const Sums *sums, BcFlatnessMetric metric, double level)
+{
+  const double gain = level * (metric == BC_FLATNESS_HIGHPASS ? BC_HIGHPASS_ROWS : BC_BLOCK_ROWS);
+
+  if (metric == BC_FLATNESS_DCT)
+    return bounded_ratio ((double) (sums->dc + sums->detail), sums->detail);
+  return bounded_ratio ((double) sums->measured * gain * gain, sums->detail);
+}
+
+BcChromaReading
+bc_chroma_checker_run (
+    BcChromaChecker *checker, const BcSurface *frame, BcScan scan, BcChromaMetrics metrics)
+{
+  Sums sums;
+  double level;
+
+  checker->frame = frame;
+  checker->metrics = metrics;
+  checker->plan =
+      bc_strip_plan (frame->picture.plane[0].width, scan, bc_workers_count (checker->workers));
+
+  /* Rounding to 8 bits would look like a mismatch at 10. So every picture is first taken for 8-bit
+   * video; one that is not shows it in its first rows of detail, and the pass ends there. */
+  sums = check_at_depth (checker, 8);
+  if (sums.low_bits == BC_TRULY_DEEP)
+    sums = check_at_depth (checker, 10);
+  level = 1 << (checker->depth - 8);
+  return (BcChromaReading){ match_value (&sums, metrics.match, level),
+    flatness_value (&sums, metrics.flatness, level), checker->depth };
+}
