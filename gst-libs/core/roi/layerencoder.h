@@ -4,8 +4,8 @@
 
 #include "core/base/picture.h"
 #include "core/base/workers.h"
+#include "core/roi/layerformat.h"
 
-#define BC_LAYER_MAX_PLANES 7
 #define BC_LAYER_NO_LIMIT SIZE_MAX
 
 /* What a block that holds more than one zone is refined towards. */

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#pragma once
+
+#include <gst/video/gstvideofilter.h>
+
+G_BEGIN_DECLS
+
+#define GST_TYPE_BC_ROI_ENHANCE (gst_bc_roi_enhance_get_type ())
+G_DECLARE_FINAL_TYPE (GstBcRoiEnhance, gst_bc_roi_enhance, GST, BC_ROI_ENHANCE, GstVideoFilter)
+
+GST_ELEMENT_REGISTER_DECLARE (roienhance);
+
+G_END_DECLS
