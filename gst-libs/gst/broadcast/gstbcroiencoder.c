@@ -16,14 +16,12 @@
 #include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/frame.h"
 #include "gst/broadcast/gstbcblockinfometa.h"
+#include "gst/broadcast/gstbcenhancementmeta.h"
 #include "gst/broadcast/gstbcevent.h"
 #include "gst/broadcast/private/roiformat.h"
 #include "gst/broadcast/private/roilayer.h"
 #include "gst/broadcast/private/roisettings.h"
 #include "gst/broadcast/private/roitimes.h"
-#include "gst/broadcast/private/seiform.h"
-
-#pragma weak gst_bc_enhancement_sei_form
 
 /* The first frames are decoded before any is shown, and a DTS cannot be negative. So times and
  * segments move up by as much as x264enc moves them. */
@@ -483,7 +481,7 @@ gst_bc_roi_encoder_transform_meta (
   const GType api = meta->info->api;
 
   return gst_bc_meta_survives_filter (meta) && api != GST_BC_BLOCK_INFO_META_API_TYPE &&
-      (!&gst_bc_enhancement_sei_form || api != gst_bc_enhancement_sei_form.meta_api ());
+      api != GST_BC_ENHANCEMENT_META_API_TYPE;
 }
 
 static gboolean

@@ -6,10 +6,6 @@
 #include "core/base/semiplanar.h"
 #include "gst/broadcast/glue/frame.h"
 
-#pragma weak bc_layer_encode
-#pragma weak bc_layer_encoder_new
-#pragma weak bc_layer_encoder_free
-
 void
 gst_bc_roi_layer_clear (GstBcRoiLayer *layer)
 {
@@ -71,7 +67,7 @@ gst_bc_roi_layer_encode (GstBcRoiLayer *layer, const GstBcRoiInput *input,
   BcPicture source, base;
 
   g_byte_array_set_size (payload, 0);
-  if (!input->picture.reconstruct || budget == 0 || !bc_layer_encode)
+  if (!input->picture.reconstruct || budget == 0)
     return;
   if (!layer->encoder) {
     layer->encoder = bc_layer_encoder_new ();

@@ -1,0 +1,300 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The broadcast data in the stream, as ffprobe and ffmpeg show it. */
+#include <string.h>
+
+#include "core/base/sei.h"
+#include "gst/broadcast/gstbcchromameta.h"
+#include "gst/broadcast/gstbcsei.h"
+#include "suite.h"
+
+static void
+assert_has_words (const gchar *line, const gchar *words)
+{
+  g_auto (GStrv) list = g_strsplit (words, " ", -1);
+
+  fail_unless (line != NULL);
+  for (GStrv word = list; line && *word; word++)
+    fail_unless (strstr (line, *word), "no %s in: %s", *word, line);
+}
+
+static const gchar *const formats[][2] = {
+  { "colorimetry=bt709,chroma-site=mpeg2,framerate=30000/1001," BC_TOP_FIRST,
+      "profile=High| color_range=tv color_space=bt709 color_transfer=bt709 color_primaries=bt709 "
+      "chroma_location=left field_order=tt sample_aspect_ratio=1:1| r_frame_rate=30000/1001" },
+  { "colorimetry=bt601,chroma-site=jpeg,pixel-aspect-ratio=40/33," BC_BOTTOM_FIRST,
+      "color_space=smpte170m color_primaries=smpte170m chroma_location=center field_order=bb "
+      "sample_aspect_ratio=40:33" },
+  { "colorimetry=1:6:15:7,chroma-site=cosited,pixel-aspect-ratio=64/45",
+      "color_range=pc color_space=bt2020nc color_transfer=arib-std-b67 color_primaries=bt2020 "
+      "chroma_location=topleft field_order=progressive sample_aspect_ratio=64:45" },
+  /* Caps that name no siting get H.264's default. */
+  { NULL, "chroma_location=left" },
+};
+
+GST_START_TEST (test_the_format_is_described)
+{
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (64, 64, formats[__i__][0], "bitrate=300");
+  g_auto (GStrv) lines = NULL;
+
+  bc_encoding_push_scene (encoding, 6, 4);
+  lines = bc_tool_lines (
+      "ffprobe -v error -show_streams -of compact %s", bc_encoding_finish (encoding));
+  assert_has_words (lines[0], formats[__i__][1]);
+}
+GST_END_TEST
+
+GST_START_TEST (test_the_level_allows_the_whole_stream)
+{
+  /* The base layer alone would fit level 3.1, which ends at 21000 kbit/s. */
+  g_autoptr (BcEncoding) encoding =
+      bc_encoding_new (64, 64, NULL, "bitrate=25000 enhancement-bitrate=15000");
+  g_autoptr (GstCaps) caps = NULL;
+  g_auto (GStrv) lines = NULL;
+
+  bc_encoding_push_scene (encoding, 2, 4);
+  lines = bc_tool_lines (
+      "ffprobe -v error -show_streams -of compact %s", bc_encoding_finish (encoding));
+  assert_has_words (lines[0], "level=32|");
+  caps = gst_pad_get_current_caps (encoding->harness->sinkpad);
+  fail_unless_equals_string (
+      gst_structure_get_string (gst_caps_get_structure (caps, 0), "level"), "3.2");
+}
+GST_END_TEST
+
+static GStrv
+probe_frames (const gchar *path)
+{
+  /* JSON, unlike the compact form, is alike in all versions; this makes a line of each frame. */
+  g_auto (GStrv) lines = bc_tool_lines ("ffprobe -v error -show_frames -of json %s", path);
+  g_autofree gchar *text = NULL;
+  gchar *end;
+
+  text = end = g_strjoinv ("", lines);
+  for (const gchar *next = text; *next; next++) {
+    if (*next != ' ' && *next != '"')
+      *end++ = *next;
+  }
+  *end = '\0';
+  return g_strsplit (text + strlen ("{frames:[{media_type"), "{media_type", -1);
+}
+
+GST_START_TEST (test_buffer_flags_give_the_field_order)
+{
+  const gboolean mixed = __i__ == 1;
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (64, 64,
+      mixed ? "interlace-mode=mixed" : "interlace-mode=interleaved", "rate-control=cqp qp=20");
+  g_autoptr (GPtrArray) decoded = NULL;
+  g_auto (GStrv) frames = NULL;
+
+  for (int i = 0; i < 12; i++) {
+    GstBuffer *frame = bc_encoding_next (encoding, 0);
+
+    GST_BUFFER_FLAG_UNSET (frame, GST_VIDEO_BUFFER_FLAG_TFF | GST_VIDEO_BUFFER_FLAG_INTERLACED);
+    if (i < 5)
+      GST_BUFFER_FLAG_SET (frame, GST_VIDEO_BUFFER_FLAG_TFF);
+    if (mixed && i < 9)
+      GST_BUFFER_FLAG_SET (frame, GST_VIDEO_BUFFER_FLAG_INTERLACED);
+    bc_encoding_push (encoding, frame);
+  }
+  frames = probe_frames (bc_encoding_finish (encoding));
+  decoded = bc_ffmpeg_decode (bc_test_path ("stream.264"), &encoding->info);
+  fail_unless_equals_int (g_strv_length (frames), 12);
+  for (int i = 0; i < 12; i++) {
+    g_autoptr (GstBuffer) source = bc_test_scene (&encoding->info, i, 0);
+
+    if (!mixed || i < 9)
+      assert_has_words (frames[i], i < 5 ? "top_field_first:1" : "top_field_first:0");
+    fail_unless (bc_test_psnr (&encoding->info, source, decoded->pdata[i], 0, NULL) > 34);
+  }
+}
+GST_END_TEST
+
+/* Each form carries the pair 'A' + index, 'z'. */
+static void
+add_captions (GstBuffer *frame, int index)
+{
+  const guint8 letter = 'A' + index;
+  const guint8 raw608[] = { letter, 'z' }, s334[] = { 0x80, letter, 'z' };
+  const guint8 raw708[] = { 0xfc, letter, 'z' };
+  guint8 cdp[] = { 0x96, 0x69, 16, 0x3f, 0x43, 0, 0, 0x72, 0xe1, 0xfc, letter, 'z', 0x74, 0, 0, 0 };
+
+  for (gsize i = 0; i < sizeof cdp - 1; i++)
+    cdp[sizeof cdp - 1] -= cdp[i];
+  if (index % 4 == 0)
+    gst_buffer_add_video_caption_meta (frame, GST_VIDEO_CAPTION_TYPE_CEA708_CDP, cdp, sizeof cdp);
+  else if (index % 4 == 1)
+    gst_buffer_add_video_caption_meta (frame, GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, s334, 3);
+  else if (index % 4 == 2)
+    gst_buffer_add_video_caption_meta (frame, GST_VIDEO_CAPTION_TYPE_CEA708_RAW, raw708, 3);
+  else
+    gst_buffer_add_video_caption_meta (frame, GST_VIDEO_CAPTION_TYPE_CEA608_RAW, raw608, 2);
+}
+
+#define N_DATA_FRAMES 12
+#define BARE_FRAME 5
+
+static const gchar *
+encode_with_data (BcEncoding *encoding)
+{
+  for (int i = 0; i < N_DATA_FRAMES; i++) {
+    GstBuffer *frame = bc_encoding_next (encoding, 2);
+
+    if (i != BARE_FRAME) {
+      add_captions (frame, i);
+      gst_buffer_add_video_afd_meta (frame, 0, GST_VIDEO_AFD_SPEC_SMPTE_ST2016_1, 8 + i % 4);
+      gst_buffer_add_video_bar_meta (frame, 0, TRUE, i, 50);
+      gst_buffer_add_video_time_code_meta_full (frame, 25, 1, NULL, 0, 23, 59, 58, i, 0);
+    }
+    bc_encoding_push (encoding, frame);
+  }
+  return bc_encoding_finish (encoding);
+}
+
+GST_START_TEST (test_ffprobe_shows_each_frames_data)
+{
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (64, 64, __i__ ? BC_TOP_FIRST : NULL,
+      "bframes=3 rate-control=%s bitrate=300", __i__ ? "cbr" : "cqp");
+  g_auto (GStrv) frames = probe_frames (encode_with_data (encoding));
+
+  fail_unless_equals_int (g_strv_length (frames), N_DATA_FRAMES);
+  fail_unless (bc_count_lines (frames, "pict_type:B") > 0);
+  for (int i = 0; i < N_DATA_FRAMES; i++) {
+    g_autofree gchar *words = g_strdup_printf (
+        "ATSCA53Part4ClosedCaptions Activeformatdescription value:23:59:58:%02d}", i);
+
+    if (i == BARE_FRAME)
+      fail_if (strstr (frames[i], "side_data_type"), "%s", frames[i]);
+    else
+      assert_has_words (frames[i], words);
+  }
+}
+GST_END_TEST
+
+static int
+count_bytes (GstBuffer *buffer, const guint8 *bytes, gsize size)
+{
+  int count = 0;
+
+  for (gsize at = 0; at + size <= gst_buffer_get_size (buffer); at++)
+    count += gst_buffer_memcmp (buffer, at, bytes, size) == 0;
+  return count;
+}
+
+/* ffprobe names no values, and knows nothing of bar data. These are the bytes of ATSC A/53. */
+GST_START_TEST (test_each_frame_has_its_own_values_once)
+{
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (64, 64, BC_BOTTOM_FIRST, "bframes=3");
+  GstClockTime origin;
+
+  encode_with_data (encoding);
+  origin = GST_BUFFER_PTS (encoding->output->pdata[0]);
+  for (guint n = 0; n < N_DATA_FRAMES; n++) {
+    GstBuffer *buffer = encoding->output->pdata[n];
+    const guint8 i = (GST_BUFFER_PTS (buffer) - origin) / (40 * GST_MSECOND);
+    const guint8 captions[] = { 'G', 'A', '9', '4', 3, 0xc1, 0xff, 0xfc, 'A' + i, 'z', 0xff };
+    const guint8 afd[] = { 'D', 'T', 'G', '1', 0x41, 0xf8 + i % 4 };
+    const guint8 bars[] = { 'G', 'A', '9', '4', 6, 0xcf, 0xc0, i, 0xc0, 50 };
+
+    fail_unless_equals_int (count_bytes (buffer, captions, sizeof captions), i != BARE_FRAME);
+    fail_unless_equals_int (count_bytes (buffer, afd, sizeof afd), i != BARE_FRAME);
+    fail_unless_equals_int (count_bytes (buffer, bars, sizeof bars), i != BARE_FRAME);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (test_drop_frame_timecode_crosses_a_minute)
+{
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (64, 64, "framerate=30000/1001", "bitrate=300");
+  GstVideoTimeCode *code = gst_video_time_code_new (
+      30000, 1001, NULL, GST_VIDEO_TIME_CODE_FLAGS_DROP_FRAME, 1, 0, 59, 29, 0);
+  g_auto (GStrv) lines = NULL;
+  int drop_frame_counts = 0;
+
+  for (int i = 0; i < 3; i++) {
+    GstBuffer *frame = bc_encoding_next (encoding, 2);
+
+    gst_buffer_add_video_time_code_meta (frame, code);
+    gst_video_time_code_increment_frame (code);
+    bc_encoding_push (encoding, frame);
+  }
+  gst_video_time_code_free (code);
+  lines = probe_frames (bc_encoding_finish (encoding));
+  assert_has_words (lines[1], "01:01:00;02");
+  g_strfreev (lines);
+  lines = bc_tool_lines (
+      "ffmpeg -i %s -c copy -bsf:v trace_headers -f null -", bc_test_path ("stream.264"));
+  for (GStrv line = lines; *line; line++)
+    drop_frame_counts += strstr (*line, "counting_type") && g_str_has_suffix (*line, "= 4");
+  fail_unless_equals_int (drop_frame_counts, 3);
+}
+GST_END_TEST
+
+GST_START_TEST (test_damaged_captions_give_one_warning)
+{
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (64, 64, NULL, "bitrate=300");
+  const guint8 no_cdp[] = { 0x96, 0x69, 200, 0x3f };
+
+  for (int i = 0; i < 3; i++) {
+    GstBuffer *frame = bc_encoding_next (encoding, 2);
+
+    gst_buffer_add_video_caption_meta (frame, GST_VIDEO_CAPTION_TYPE_CEA708_CDP, no_cdp, 4);
+    bc_encoding_push (encoding, frame);
+  }
+  fail_unless_equals_int (bc_test_count_complaints (encoding->harness, "captions"), 1);
+  bc_encoding_finish (encoding);
+}
+GST_END_TEST
+
+static void
+read_meta (const BcSeiMessage *message, void *buffer)
+{
+  if (message->type == BC_SEI_UNREGISTERED)
+    fail_unless (gst_bc_sei_read (buffer, message->payload, message->size, NULL));
+}
+
+GST_START_TEST (test_our_metas_travel_in_the_first_field)
+{
+  g_autoptr (BcEncoding) encoding =
+      bc_encoding_new (64, 64, BC_TOP_FIRST, "bitrate=300 key-int-max=4");
+
+  for (int i = 0; i < 8; i++) {
+    GstBuffer *frame = bc_encoding_next (encoding, 2);
+
+    gst_buffer_add_bc_chroma_meta (frame, GST_BC_CHROMA_VERDICT_CONFORMING, 60, 0.1, "studio");
+    bc_encoding_push (encoding, frame);
+  }
+  bc_encoding_finish (encoding);
+  for (guint i = 0; i < 8; i++) {
+    GstBuffer *buffer = encoding->output->pdata[i];
+    g_autoptr (GstBuffer) received = gst_buffer_new ();
+    const GstBcChromaMeta *meta;
+    GstMapInfo map;
+    BcNal slice;
+
+    fail_unless (gst_buffer_map (buffer, &map, GST_MAP_READ));
+    fail_unless (bc_nal_find_slice (BC_H264_BYTE_STREAM, map.data, map.size, &slice));
+    fail_unless (bc_sei_foreach (BC_H264_BYTE_STREAM, map.data, slice.offset, read_meta, received));
+    gst_buffer_unmap (buffer, &map);
+    /* An unchanged verdict is repeated only where a receiver can join. */
+    meta = gst_buffer_get_bc_chroma_meta (received);
+    fail_unless_equals_int (!meta, GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT));
+    fail_unless (!meta || g_str_equal (meta->site, "studio"));
+  }
+}
+GST_END_TEST
+
+TCase *
+bc_encoder_data_tests (void)
+{
+  TCase *tests = tcase_create ("data");
+
+  tcase_add_loop_test (tests, test_the_format_is_described, 0, G_N_ELEMENTS (formats));
+  tcase_add_test (tests, test_the_level_allows_the_whole_stream);
+  tcase_add_loop_test (tests, test_buffer_flags_give_the_field_order, 0, 2);
+  tcase_add_loop_test (tests, test_ffprobe_shows_each_frames_data, 0, 2);
+  tcase_add_test (tests, test_each_frame_has_its_own_values_once);
+  tcase_add_test (tests, test_drop_frame_timecode_crosses_a_minute);
+  tcase_add_test (tests, test_damaged_captions_give_one_warning);
+  tcase_add_test (tests, test_our_metas_travel_in_the_first_field);
+  return tests;
+}

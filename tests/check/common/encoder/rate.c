@@ -1,0 +1,315 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The rate and the decoder buffer, over both layers. */
+#include <math.h>
+#include <string.h>
+
+#include "suite.h"
+
+#define WIDTH 192
+#define HEIGHT 128
+#define ZONE "regions=40,30,100,70"
+
+static int
+paint_black (int component, int x, int y, gconstpointer data)
+{
+  return component == 0 ? 64 : 512;
+}
+
+static void
+push_black (BcEncoding *encoding, int count)
+{
+  g_autoptr (GstBuffer) black = bc_test_paint (&encoding->info, 0, paint_black, NULL);
+
+  while (count-- > 0)
+    bc_encoding_push (encoding, gst_buffer_copy (black));
+}
+
+static void
+push_noise (BcEncoding *encoding, int count)
+{
+  while (count-- > 0) {
+    g_autoptr (GRand) random = g_rand_new_with_seed (encoding->n_pushed);
+    guint8 *samples = g_malloc (encoding->info.size);
+
+    for (gsize i = 0; i < encoding->info.size; i++)
+      samples[i] = (guint8) g_rand_int (random);
+    bc_encoding_push (encoding, gst_buffer_new_wrapped (samples, encoding->info.size));
+  }
+}
+
+/* The PTS and DTS must tell the same story as the picture timing. */
+static void
+check_times (BcEncoding *encoding, GArray *units)
+{
+  const guint step = units->len / encoding->output->len;
+  const BcHrdUnit *unit = (BcHrdUnit *) units->data;
+  const GstClockTime origin = GST_BUFFER_DTS (encoding->output->pdata[0]);
+
+  for (guint i = 0; i < encoding->output->len; i++) {
+    const GstBuffer *buffer = encoding->output->pdata[i];
+    const BcHrdUnit *opening = &unit[i * step];
+    const double removal = opening->removal_time - unit->removal_time;
+    const double shown = removal + opening->tick * opening->output_delay;
+
+    fail_unless (fabs (removal - 1e-9 * (double) (GST_BUFFER_DTS (buffer) - origin)) < 1e-5);
+    fail_unless (fabs (shown - 1e-9 * (double) (GST_BUFFER_PTS (buffer) - origin)) < 1e-5);
+  }
+}
+
+static GArray *
+finish_conforming (BcEncoding *encoding)
+{
+  GArray *units = bc_hrd_read (bc_encoding_finish (encoding));
+  const gchar *complaint = bc_hrd_verify (units);
+
+  fail_unless (complaint == NULL, "%s", complaint);
+  return units;
+}
+
+static double
+kbits_a_second (BcEncoding *encoding, guint from, guint to)
+{
+  gsize bytes = 0;
+
+  for (guint i = from; i < to; i++)
+    bytes += gst_buffer_get_size (encoding->output->pdata[i]);
+  return 8e-3 * (double) bytes * encoding->info.fps_n / encoding->info.fps_d / (to - from);
+}
+
+static const struct {
+  const gchar *caps;
+  const gchar *properties;
+  int buffer_ms;
+} shocks[] = {
+  { NULL, "rate-control=cbr", 500 },
+  { NULL, "rate-control=vbr n-threads=3", 500 },
+  { NULL, "rate-control=cbr enhancement-bitrate=100 speed-preset=superfast", 200 },
+  { NULL, "rate-control=vbr enhancement-bitrate=-1 speed-preset=medium", 300 },
+  { NULL, "rate-control=cbr enhancement-bitrate=100 bframes=0 lookahead=0 n-threads=2", 100 },
+  { NULL, "rate-control=cbr key-int-max=1", 300 },
+  { BC_TOP_FIRST ",framerate=30000/1001", "rate-control=cbr enhancement-bitrate=100", 300 },
+  { BC_BOTTOM_FIRST, "rate-control=vbr enhancement-bitrate=100 key-int-max=7", 300 },
+};
+
+GST_START_TEST (test_noise_after_black_keeps_the_buffer)
+{
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (WIDTH, HEIGHT, shocks[__i__].caps,
+      "bitrate=401 buffer-ms=%d " ZONE " %s", shocks[__i__].buffer_ms, shocks[__i__].properties);
+  g_autoptr (GArray) units = NULL;
+  const BcHrdUnit *opening;
+
+  push_black (encoding, 20);
+  push_noise (encoding, 12);
+  push_black (encoding, 5);
+  push_noise (encoding, 1);
+  bc_encoding_push_scene (encoding, 12, 6);
+  units = finish_conforming (encoding);
+  check_times (encoding, units);
+
+  opening = (BcHrdUnit *) units->data;
+  fail_unless (opening->bitrate <= 401000 && opening->bitrate > 401000 - 64);
+  fail_unless (
+      fabs (opening->buffer_size / opening->bitrate - shocks[__i__].buffer_ms / 1e3) < 1e-3);
+  fail_unless_equals_int (opening->constant, strstr (shocks[__i__].properties, "cbr") != NULL);
+  fail_unless_equals_int (bc_encoding_stat (encoding, "filler-bytes") > 0, opening->constant);
+}
+GST_END_TEST
+
+GST_START_TEST (test_the_reference_decoder_notices_faults)
+{
+  g_autoptr (BcEncoding) encoding =
+      bc_encoding_new (64, 64, NULL, "rate-control=cbr bitrate=200 buffer-ms=200 key-int-max=8");
+  g_autoptr (GArray) units = NULL;
+  const struct {
+    guint unit;
+    gint64 bits;
+    const gchar *words;
+  } faults[] = { { 3, 40000, "underflow" }, { 9, -800, "overflow" }, { 3, 80, "initial delay" } };
+
+  push_black (encoding, 16);
+  units = finish_conforming (encoding);
+  for (gsize i = 0; i < G_N_ELEMENTS (faults); i++) {
+    g_autofree gchar *complaint = NULL;
+
+    g_array_index (units, BcHrdUnit, faults[i].unit).bits += faults[i].bits;
+    complaint = bc_hrd_verify (units);
+    fail_unless (complaint && strstr (complaint, faults[i].words), "%s", GST_STR_NULL (complaint));
+    g_array_index (units, BcHrdUnit, faults[i].unit).bits -= faults[i].bits;
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (test_the_rate_changes_while_playing)
+{
+  const guint rates[] = { 300, 900, 151 }, stretch = 40;
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (128, 96, __i__ == 2 ? BC_TOP_FIRST : NULL,
+      "rate-control=%s buffer-ms=200 " ZONE, __i__ == 0 ? "vbr" : "cbr");
+  g_autoptr (GArray) units = NULL;
+  g_autoptr (GPtrArray) frames = NULL;
+
+  for (gsize i = 0; i < G_N_ELEMENTS (rates); i++) {
+    g_object_set (encoding->harness->element, "bitrate", rates[i], "enhancement-bitrate",
+        i == 1 ? 200 : 0, NULL);
+    bc_encoding_push_scene (encoding, (int) stretch, 20);
+  }
+  units = finish_conforming (encoding);
+  check_times (encoding, units);
+  for (guint i = 0; i < G_N_ELEMENTS (rates); i++) {
+    const double rate = kbits_a_second (encoding, i * stretch, (i + 1) * stretch);
+    const guint unit = i * units->len / G_N_ELEMENTS (rates);
+
+    fail_unless (fabs (g_array_index (units, BcHrdUnit, unit).bitrate - rates[i] * 1e3) < 64);
+    /* The buffer is an eighth of a stretch. */
+    fail_unless (rate < 1.13 * rates[i] && rate > (__i__ == 0 ? 0.7 : 0.87) * rates[i],
+        "%.0f kbit/s for %u", rate, rates[i]);
+  }
+  frames = bc_ffmpeg_decode (bc_test_path ("stream.264"), &encoding->info);
+  fail_unless_equals_int (frames->len, encoding->n_pushed);
+}
+GST_END_TEST
+
+GST_START_TEST (test_the_buffer_carries_over_new_caps)
+{
+  g_autoptr (BcEncoding) encoding =
+      bc_encoding_new (128, 96, BC_TOP_FIRST, "rate-control=cbr bitrate=500 buffer-ms=400");
+
+  bc_encoding_push_scene (encoding, 11, 10);
+  bc_encoding_set_format (encoding, 96, 64, "framerate=60000/1001");
+  bc_encoding_push_scene (encoding, 11, 10);
+  bc_encoding_set_format (encoding, 64, 54, BC_BOTTOM_FIRST ",framerate=30000/1001");
+  bc_encoding_push_scene (encoding, 11, 10);
+  g_array_unref (finish_conforming (encoding));
+}
+GST_END_TEST
+
+GST_START_TEST (test_side_data_counts_against_the_buffer)
+{
+  g_autoptr (BcEncoding) encoding =
+      bc_encoding_new (128, 96, NULL, "rate-control=cbr bitrate=150 buffer-ms=300");
+  guint8 captions[3 * 93];
+
+  /* Two fifths of the rate. */
+  memset (captions, 0xfa, sizeof captions);
+  for (int i = 0; i < 50; i++) {
+    GstBuffer *frame = bc_encoding_next (encoding, 20);
+
+    gst_buffer_add_video_caption_meta (
+        frame, GST_VIDEO_CAPTION_TYPE_CEA708_RAW, captions, sizeof captions);
+    bc_encoding_push (encoding, frame);
+  }
+  g_array_unref (finish_conforming (encoding));
+}
+GST_END_TEST
+
+/* With seven planes of noise to code, the layer takes all that it is given. */
+static BcEncoding *
+encode_hungry_layer (const gchar *properties)
+{
+  BcEncoding *encoding =
+      bc_encoding_new (128, 96, NULL, "roi-planes=7 background-planes=7 %s", properties);
+  gsize bytes = 0;
+
+  bc_encoding_push_scene (encoding, 25, 12);
+  bc_encoding_finish (encoding);
+  for (guint i = 0; i < encoding->output->len; i++)
+    bytes += gst_buffer_get_size (encoding->output->pdata[i]);
+  fail_unless_equals_int (bc_encoding_stat (encoding, "frames"), 25);
+  fail_unless_equals_int (bytes,
+      bc_encoding_stat (encoding, "base-bytes") + bc_encoding_stat (encoding, "enhancement-bytes") +
+          bc_encoding_stat (encoding, "filler-bytes"));
+  return encoding;
+}
+
+GST_START_TEST (test_the_enhancement_keeps_to_its_rate)
+{
+  g_autoptr (BcEncoding) encoding =
+      encode_hungry_layer (__i__ ? "enhancement-bitrate=160 rate-control=cqp qp=35"
+                                 : "enhancement-bitrate=160 rate-control=vbr bitrate=300");
+  const guint64 bytes = bc_encoding_stat (encoding, "enhancement-bytes");
+
+  fail_unless (bytes <= 160000 / 8 && bytes > 150000 / 8, "%" G_GUINT64_FORMAT " bytes", bytes);
+}
+GST_END_TEST
+
+GST_START_TEST (test_the_enhancement_takes_what_would_be_filler)
+{
+  /* The offset keeps the base layer coarse, so that it cannot use its share. */
+  const gchar *rate = "rate-control=cbr bitrate=300 buffer-ms=200 regions=0,0,128,96 "
+                      "roi-qp-offset=51 enhancement-bitrate=";
+  g_autofree gchar *off = g_strconcat (rate, "0", NULL), *on = g_strconcat (rate, "8", NULL);
+  g_autoptr (BcEncoding) plain = encode_hungry_layer (off), layered = encode_hungry_layer (on);
+  const guint64 filler = bc_encoding_stat (plain, "filler-bytes");
+
+  fail_unless_equals_int (bc_encoding_stat (plain, "enhancement-bytes"), 0);
+  fail_unless (filler > 10000, "%" G_GUINT64_FORMAT " bytes of filler", filler);
+  fail_unless (bc_encoding_stat (layered, "filler-bytes") < filler / 50);
+  fail_unless (bc_encoding_stat (layered, "enhancement-bytes") > filler * 9 / 10);
+}
+GST_END_TEST
+
+GST_START_TEST (test_impossible_settings_are_named)
+{
+  static const gchar *const cases[][2] = {
+    { "bitrate=500 enhancement-bitrate=500", "enhancement-bitrate=500" },
+    { "bitrate=500 buffer-ms=30", "buffer-ms=30" },
+    { "bitrate=900000 buffer-ms=9000", "bitrate=900000" },
+  };
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (64, 64, NULL, "%s", cases[__i__][0]);
+
+  fail_if (gst_harness_push (encoding->harness, bc_encoding_next (encoding, 0)) == GST_FLOW_OK);
+  fail_unless (bc_test_count_complaints (encoding->harness, cases[__i__][1]) > 0);
+}
+GST_END_TEST
+
+GST_START_TEST (test_an_impossible_change_leaves_the_stream_on_air)
+{
+  g_autoptr (BcEncoding) encoding =
+      bc_encoding_new (64, 64, NULL, "rate-control=cbr bitrate=320 enhancement-bitrate=200");
+  g_autoptr (GArray) units = NULL;
+
+  bc_encoding_push_scene (encoding, 5, 4);
+  g_object_set (encoding->harness->element, "bitrate", 100, NULL);
+  bc_encoding_push_scene (encoding, 5, 4);
+  fail_unless_equals_int (bc_test_count_complaints (encoding->harness, "bitrate=100"), 1);
+  units = finish_conforming (encoding);
+  fail_unless_equals_float (g_array_index (units, BcHrdUnit, units->len - 1).bitrate, 320000);
+}
+GST_END_TEST
+
+GST_START_TEST (test_a_rate_too_low_for_the_video_is_reported_once)
+{
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (64, 64, NULL, "bitrate=40 buffer-ms=500");
+  guint8 captions[3 * 93];
+
+  /* More than the whole rate. */
+  memset (captions, 0xfa, sizeof captions);
+  for (int i = 0; i < 40; i++) {
+    GstBuffer *frame = bc_encoding_next (encoding, 4);
+
+    gst_buffer_add_video_caption_meta (
+        frame, GST_VIDEO_CAPTION_TYPE_CEA708_RAW, captions, sizeof captions);
+    bc_encoding_push (encoding, frame);
+  }
+  encoding->output = bc_test_drain (encoding->harness);
+  fail_unless_equals_int (encoding->output->len, 40);
+  fail_unless_equals_int (bc_test_count_complaints (encoding->harness, "decoder buffer"), 1);
+}
+GST_END_TEST
+
+TCase *
+bc_encoder_rate_tests (void)
+{
+  TCase *tests = tcase_create ("rate");
+
+  tcase_add_loop_test (tests, test_noise_after_black_keeps_the_buffer, 0, G_N_ELEMENTS (shocks));
+  tcase_add_test (tests, test_the_reference_decoder_notices_faults);
+  tcase_add_loop_test (tests, test_the_rate_changes_while_playing, 0, 3);
+  tcase_add_test (tests, test_the_buffer_carries_over_new_caps);
+  tcase_add_test (tests, test_side_data_counts_against_the_buffer);
+  tcase_add_loop_test (tests, test_the_enhancement_keeps_to_its_rate, 0, 2);
+  tcase_add_test (tests, test_the_enhancement_takes_what_would_be_filler);
+  tcase_add_loop_test (tests, test_impossible_settings_are_named, 0, 3);
+  tcase_add_test (tests, test_an_impossible_change_leaves_the_stream_on_air);
+  tcase_add_test (tests, test_a_rate_too_low_for_the_video_is_reported_once);
+  return tests;
+}

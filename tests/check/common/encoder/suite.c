@@ -1,0 +1,184 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "suite.h"
+
+#include <string.h>
+
+#define NEIGHBOURS "h264parse mpegtsmux mp4mux rtph264pay rtph264depay avdec_h264"
+
+const gchar *bc_encoder_name;
+
+static gboolean
+have_program (const gchar *name)
+{
+  g_autofree gchar *path = g_find_program_in_path (name);
+
+  if (!path)
+    g_print ("Skipped: no program %s\n", name);
+  return path != NULL;
+}
+
+int
+bc_encoder_suite_main (const gchar *element, int argc, char **argv)
+{
+  Suite *suite;
+
+  gst_check_init (&argc, &argv);
+  if (!bc_test_have_elements (element) || !bc_test_have_elements (NEIGHBOURS) ||
+      !have_program ("ffmpeg") || !have_program ("ffprobe"))
+    return BC_TEST_SKIPPED;
+  bc_encoder_name = element;
+  suite = suite_create (element);
+  suite_add_tcase (suite, bc_encoder_zone_tests ());
+  suite_add_tcase (suite, bc_encoder_rate_tests ());
+  suite_add_tcase (suite, bc_encoder_data_tests ());
+  suite_add_tcase (suite, bc_encoder_flow_tests ());
+  return gst_check_run_suite (suite, element, __FILE__);
+}
+
+BcEncoding *
+bc_encoding_new (int width, int height, const gchar *more, const gchar *properties, ...)
+{
+  BcEncoding *encoding = g_new0 (BcEncoding, 1);
+  g_autofree gchar *text = NULL;
+  va_list args;
+
+  va_start (args, properties);
+  text = g_strdup_vprintf (properties, args);
+  va_end (args);
+  encoding->harness = bc_test_harness (NULL, "%s %s", bc_encoder_name, text);
+  bc_encoding_set_format (encoding, width, height, more);
+  return encoding;
+}
+
+void
+bc_encoding_free (BcEncoding *encoding)
+{
+  g_clear_pointer (&encoding->output, g_ptr_array_unref);
+  bc_test_harness_free (encoding->harness);
+  g_free (encoding);
+}
+
+void
+bc_encoding_set_format (BcEncoding *encoding, int width, int height, const gchar *more)
+{
+  /* Of two fields with one name, the later holds. */
+  g_autofree gchar *text =
+      g_strdup_printf ("video/x-raw,format=I420,width=%d,height=%d,framerate=25/1%s%s", width,
+          height, more ? "," : "", more ? more : "");
+  GstCaps *caps = gst_caps_from_string (text);
+
+  fail_unless (gst_video_info_from_caps (&encoding->info, caps));
+  if (encoding->n_pushed == 0) {
+    gst_harness_set_src_caps (encoding->harness, caps);
+  } else {
+    fail_unless (gst_harness_push_event (encoding->harness, gst_event_new_caps (caps)));
+    gst_caps_unref (caps);
+  }
+}
+
+GstBuffer *
+bc_encoding_next (BcEncoding *encoding, int noise)
+{
+  GstVideoInfo info = encoding->info;
+
+  /* The scene wants a rate for its times, which bc_encoding_push() replaces. */
+  info.fps_n = MAX (info.fps_n, 1);
+  return bc_test_scene (&info, encoding->n_pushed, noise);
+}
+
+void
+bc_encoding_push (BcEncoding *encoding, GstBuffer *frame)
+{
+  const GstVideoInfo *info = &encoding->info;
+
+  GST_BUFFER_DURATION (frame) = info->fps_n
+      ? gst_util_uint64_scale_int (GST_SECOND, info->fps_d, info->fps_n)
+      : 40 * GST_MSECOND;
+  GST_BUFFER_PTS (frame) = encoding->next_pts;
+  encoding->next_pts += GST_BUFFER_DURATION (frame);
+  encoding->n_pushed++;
+  fail_unless_equals_int (gst_harness_push (encoding->harness, frame), GST_FLOW_OK);
+}
+
+void
+bc_encoding_push_scene (BcEncoding *encoding, int count, int noise)
+{
+  while (count-- > 0)
+    bc_encoding_push (encoding, bc_encoding_next (encoding, noise));
+}
+
+const gchar *
+bc_encoding_finish (BcEncoding *encoding)
+{
+  GstMessage *complaint;
+
+  encoding->output = bc_test_drain (encoding->harness);
+  complaint = bc_test_pop_message (encoding->harness, GST_MESSAGE_WARNING | GST_MESSAGE_ERROR);
+  if (complaint)
+    ck_abort_msg ("%s", gst_structure_to_string (gst_message_get_structure (complaint)));
+  fail_unless_equals_int (encoding->output->len, encoding->n_pushed);
+  return bc_test_save ("stream.264", encoding->output);
+}
+
+guint64
+bc_encoding_stat (BcEncoding *encoding, const gchar *name)
+{
+  g_autoptr (GstStructure) stats = NULL;
+  guint64 value = 0;
+
+  g_object_get (encoding->harness->element, "stats", &stats, NULL);
+  fail_unless (gst_structure_get_uint64 (stats, name, &value));
+  return value;
+}
+
+GStrv
+bc_tool_lines (const gchar *command_format, ...)
+{
+  g_autofree gchar *command = NULL;
+  g_autoptr (GBytes) output = NULL;
+  g_autoptr (GStrvBuilder) lines = g_strv_builder_new ();
+  const gchar *text, *end, *stop;
+  gsize size;
+  va_list args;
+
+  va_start (args, command_format);
+  command = g_strdup_vprintf (command_format, args);
+  va_end (args);
+  output = bc_test_command ("sh -c 'exec %s 2>&1 </dev/null'", command);
+  /* Not g_strsplit(): under a sanitizer it measures the rest of the text for each line. */
+  text = g_bytes_get_data (output, &size);
+  for (end = text + size; text < end && (stop = memchr (text, '\n', end - text)); text = stop + 1) {
+    g_autofree gchar *line = g_strndup (text, stop - text);
+
+    g_strv_builder_add (lines, line);
+  }
+  return g_strv_builder_end (lines);
+}
+
+int
+bc_count_lines (GStrv lines, const gchar *words)
+{
+  int count = 0;
+
+  for (; *lines; lines++)
+    count += strstr (*lines, words) != NULL;
+  return count;
+}
+
+GPtrArray *
+bc_ffmpeg_decode (const gchar *path, const GstVideoInfo *info)
+{
+  g_autoptr (GBytes) raw = bc_test_command ("ffmpeg -nostdin -v error -xerror -err_detect explode "
+                                            "-i %s -vsync 0 -pix_fmt yuv420p -f rawvideo -",
+      path);
+  GPtrArray *frames = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_buffer_unref);
+  const gsize size = (gsize) info->width * info->height * 3 / 2;
+
+  fail_unless (info->size == size, "ffmpeg's rows are not padded");
+  fail_unless_equals_int (g_bytes_get_size (raw) % size, 0);
+  for (gsize at = 0; at < g_bytes_get_size (raw); at += size) {
+    g_ptr_array_add (
+        frames, gst_buffer_new_memdup ((const guint8 *) g_bytes_get_data (raw, NULL) + at, size));
+  }
+  return frames;
+}
