@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "core/h264/interpolate.h"
 
+#include "core/h264/macroblock.h"
+
 /* Columns filtered at a time; keeps the intermediate row on the stack. */
 #define RUN 16
 
@@ -93,11 +95,25 @@ blend (uint8_t *tile, const uint8_t *a, const uint8_t *b, int weight, int height
     tile[i] = (uint8_t) ((a[i] * (64 - weight) + b[i] * weight + 32) >> 6);
 }
 
+static void
+halve (uint8_t *restrict small, ptrdiff_t stride, const uint8_t *tiles, int n_tiles)
+{
+  for (int i = 0; i < n_tiles; i++, small += 8, tiles += BC_H264_TILE_SIZE) {
+    for (int y = 0; y < 8; y++) {
+      for (int x = 0; x < 8; x++) {
+        const uint8_t *p = tiles + y * 32 + x * 2;
+
+        small[y * stride + x] = (((p[0] + p[16] + 1) >> 1) + ((p[1] + p[17] + 1) >> 1) + 1) >> 1;
+      }
+    }
+  }
+}
+
 void
 bc_h264_interpolate_dsp_init (BcH264InterpolateDsp *dsp, G_GNUC_UNUSED BcCpuLevel level)
 {
   *dsp = (BcH264InterpolateDsp){ half_samples, { average_16, average_8 }, { chroma_8, chroma_4 },
-    blend };
+    blend, halve };
 #if BC_HAVE_AVX2
   if (level >= BC_CPU_AVX2)
     bc_h264_interpolate_dsp_init_avx2 (dsp);

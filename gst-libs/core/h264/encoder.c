@@ -1,0 +1,260 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The queues, and the thread that works ahead of them. A frame passes through
+ *
+ *     import -> look-ahead -> plan -> pre-selection -> coding
+ *
+ * where look-ahead and pre-selection run on that thread if there is more than one. */
+#include "core/h264/encoder.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/h264/dpb.h"
+#include "core/h264/headers.h"
+#include "core/h264/lookahead.h"
+#include "core/h264/picture_coder.h"
+#include "core/h264/rate_control.h"
+
+/* A picture whose rows strayed this far from its QP is coded again, evenly. */
+#define MAX_QP_DRIFT 4
+
+struct BcH264Encoder {
+  BcH264Tools tools;
+  BcWorkers *workers;
+  GThreadPool *ahead; /* one thread, or NULL */
+  BcH264Lookahead *lookahead;
+  BcH264PictureCoder *picture_coder;
+
+  int64_t n_pushed;
+  GPtrArray *waiting; /* sources with no plan yet, in display order */
+  GPtrArray *spare;
+  int position; /* of the first of those waiting, in its group */
+  BcH264Plan plans[BC_H264_MAX_RUN + 1];
+  int n_plans;
+  BcH264Preselection *preselections[2]; /* of plans[0] and plans[1] */
+  int n_preselecting;
+
+  BcH264Dpb dpb;
+  BcH264RateControl rate;
+  BcH264BinHistory histories[BC_H264_N_LAYERS];
+  GByteArray *units[2];
+};
+
+/* One of the two is set. */
+typedef struct {
+  BcH264Source *source;
+  BcH264Preselection *preselection;
+} Task;
+
+static void
+run_task (void *data, void *user_data)
+{
+  g_autofree Task *task = data;
+  BcH264Encoder *self = user_data;
+
+  if (task->source)
+    bc_h264_lookahead_analyse (self->lookahead, task->source);
+  else
+    bc_h264_preselection_run (task->preselection);
+}
+
+static void
+work_ahead (BcH264Encoder *self, Task task)
+{
+  if (self->ahead)
+    g_thread_pool_push (self->ahead, g_memdup2 (&task, sizeof task), NULL);
+  else
+    run_task (g_memdup2 (&task, sizeof task), self);
+}
+
+BcH264Encoder *
+bc_h264_encoder_new (const BcH264Settings *settings)
+{
+  BcH264Encoder *self = bc_alloc (sizeof *self);
+
+  bc_h264_tools_init (&self->tools, settings);
+  self->workers = bc_workers_new (settings->n_threads);
+  if (bc_workers_count (self->workers) > 1)
+    self->ahead = g_thread_pool_new (run_task, self, 1, true, NULL);
+  self->lookahead = bc_h264_lookahead_new (&self->tools);
+  self->picture_coder = bc_h264_picture_coder_new (&self->tools, self->workers);
+  self->waiting = g_ptr_array_new ();
+  self->spare = g_ptr_array_new_with_free_func ((GDestroyNotify) bc_h264_source_free);
+  for (int i = 0; i < 2; i++) {
+    if (settings->preselect_cost != BC_H264_PRESELECT_OFF)
+      self->preselections[i] = bc_h264_preselection_new (&self->tools);
+    self->units[i] = g_byte_array_new ();
+  }
+  bc_h264_rate_control_init (&self->rate, &self->tools);
+  return self;
+}
+
+void
+bc_h264_encoder_free (BcH264Encoder *encoder)
+{
+  if (encoder->ahead)
+    g_thread_pool_free (encoder->ahead, false, true);
+  for (int i = 0; i < encoder->n_plans; i++)
+    g_ptr_array_add (encoder->spare, encoder->plans[i].source);
+  g_ptr_array_extend_and_steal (encoder->spare, encoder->waiting);
+  g_ptr_array_unref (encoder->spare);
+  for (int i = 0; i < 2; i++) {
+    g_clear_pointer (&encoder->preselections[i], bc_h264_preselection_free);
+    g_byte_array_unref (encoder->units[i]);
+  }
+  bc_h264_dpb_clear (&encoder->dpb);
+  bc_h264_picture_coder_free (encoder->picture_coder);
+  bc_h264_lookahead_free (encoder->lookahead);
+  bc_workers_free (encoder->workers);
+  g_aligned_free (encoder);
+}
+
+void
+bc_h264_encoder_push (BcH264Encoder *encoder, const BcH264Input *input)
+{
+  BcH264Source *source = encoder->spare->len
+      ? g_ptr_array_steal_index (encoder->spare, encoder->spare->len - 1)
+      : bc_h264_source_new (&encoder->tools.sequence);
+
+  source->number = encoder->n_pushed++;
+  bc_h264_source_import (source, &encoder->tools, input, encoder->workers);
+  g_ptr_array_add (encoder->waiting, source);
+  work_ahead (encoder, (Task){ .source = source });
+}
+
+/* Waits for the look-ahead of the first `count` waiting frames. */
+static BcH264Source *const *
+analysed_frames (BcH264Encoder *self, int count)
+{
+  BcH264Source *const *sources = (BcH264Source *const *) self->waiting->pdata;
+
+  if (count > 0)
+    bc_progress_wait (&sources[count - 1]->analysed, 1);
+  return sources;
+}
+
+/* Keeps two frames planned where it can, so that the second's pre-selection can start. The newest
+ * frame is only used if it must be, which leaves its look-ahead to run beside the coding. */
+static void
+plan_frames (BcH264Encoder *self, bool drain)
+{
+  const int run = self->tools.sequence.bframes + 1;
+
+  while (self->n_plans < 2 && self->waiting->len > 0 &&
+      (self->n_plans == 0 || drain || (int) self->waiting->len > run)) {
+    const int count = MIN ((int) self->waiting->len, run);
+    BcH264Plan *plans = self->plans + self->n_plans;
+    const int length = bc_h264_plan_run (
+        &self->tools, analysed_frames (self, count), count, self->position, plans);
+
+    self->position = plans[0].position + 1;
+    self->n_plans += length;
+    g_ptr_array_remove_range (self->waiting, 0, length);
+  }
+}
+
+static void
+start_preselection (BcH264Encoder *self)
+{
+  const bool leads_by_picture = self->tools.settings.preselect_lead == BC_H264_LEAD_PICTURE;
+
+  while (self->preselections[0] &&
+      self->n_preselecting < MIN (self->n_plans, leads_by_picture ? 2 : 1)) {
+    const BcH264Plan *plan = &self->plans[self->n_preselecting];
+    BcH264Preselection *preselection = self->preselections[self->n_preselecting++];
+    BcH264SliceType types[2];
+    int qps[2];
+
+    for (int part = 0; part < 2; part++) {
+      types[part] = bc_h264_plan_slice_type (plan, part);
+      qps[part] = bc_h264_rate_control_qp (&self->rate, plan, part);
+    }
+    bc_h264_preselection_begin (preselection, plan->source, types, qps);
+    /* A single thread leads by a row by choosing each as the coding loop asks for it. */
+    if (self->ahead || leads_by_picture)
+      work_ahead (self, (Task){ .preselection = preselection });
+  }
+}
+
+/* Codes the picture again, more coarsely, for as long as it overruns the buffer. */
+static void
+code_picture (BcH264Encoder *self, const BcH264Plan *plan, int part, BcH264Output *output)
+{
+  GByteArray *unit = self->units[part];
+  BcH264PictureJob job = {
+    .source = plan->source,
+    .preselection = self->preselections[0],
+    .preselection_is_running = self->ahead != NULL,
+    .history = &self->histories[bc_h264_plan_layer (plan, part)],
+  };
+
+  job.target = bc_h264_dpb_describe (&self->dpb, &self->tools, plan, part, &job.slice);
+  g_byte_array_set_size (unit, 0);
+  if (job.slice.is_idr)
+    bc_h264_append_parameter_sets (unit, &self->tools.settings, &self->tools.sequence);
+
+  const guint start = unit->len;
+  const double extra_bits = 8.0 * (double) (start + (part ? 0 : plan->source->overhead));
+  BcH264Budget budget = bc_h264_rate_control_budget (&self->rate, plan, part, extra_bits);
+  double qp, bits;
+
+  for (int attempt = 0;; attempt++) {
+    g_byte_array_set_size (unit, start);
+    qp = bc_h264_picture_coder_run (self->picture_coder, &job, &budget, unit);
+    bits = 8.0 * (unit->len - start);
+    bc_h264_rate_control_learn (&self->rate, plan, part, qp, bits);
+
+    const bool is_uneven = attempt == 0 && plan->is_predictor && qp > budget.qp + MAX_QP_DRIFT;
+    if ((bits <= budget.hard_limit && !is_uneven) || budget.qp >= BC_H264_MINIMAL_QP)
+      break;
+    budget.qp =
+        MIN ((int) ceil (qp) + (bits > budget.hard_limit ? 3 << attempt : 0), BC_H264_MINIMAL_QP);
+    budget.expected = MIN (bits, MAX (budget.soft_limit, 1));
+  }
+
+  bc_h264_rate_control_spend (&self->rate, bits + extra_bits);
+  output->data[part] = unit->data;
+  output->size[part] = unit->len;
+  output->qp += MIN (self->rate.base_qp + qp - bc_h264_rate_control_qp (&self->rate, plan, part),
+                    BC_H264_MAX_QP) /
+      output->n_units;
+}
+
+static void
+retire_frame (BcH264Encoder *self)
+{
+  BcH264Preselection *done = self->preselections[0];
+
+  g_ptr_array_add (self->spare, self->plans[0].source);
+  memmove (self->plans, self->plans + 1, --self->n_plans * sizeof (BcH264Plan));
+  self->preselections[0] = self->preselections[1];
+  self->preselections[1] = done;
+  self->n_preselecting = MAX (self->n_preselecting - 1, 0);
+}
+
+bool
+bc_h264_encoder_pull (BcH264Encoder *encoder, bool drain, BcH264Output *output)
+{
+  const BcH264Plan *plan = &encoder->plans[0];
+
+  if (encoder->n_plans + (int) encoder->waiting->len <= (drain ? 0 : encoder->tools.sequence.delay))
+    return false;
+  plan_frames (encoder, drain);
+
+  const int n_known = MAX ((int) encoder->waiting->len - !drain, 0);
+  bc_h264_rate_control_plan (&encoder->rate, encoder->plans, encoder->n_plans,
+      analysed_frames (encoder, n_known), n_known, encoder->position);
+  start_preselection (encoder);
+
+  *output = (BcH264Output){
+    .number = plan->source->number,
+    .is_idr = plan->type == BC_H264_SLICE_I,
+    .n_units = encoder->tools.sequence.n_parts,
+    .reconstruction = bc_h264_dpb_begin_frame (&encoder->dpb, &encoder->tools, plan)->picture,
+  };
+  for (int part = 0; part < output->n_units; part++)
+    code_picture (encoder, plan, part, output);
+  bc_h264_dpb_end_frame (&encoder->dpb, &encoder->tools);
+  retire_frame (encoder);
+  return true;
+}

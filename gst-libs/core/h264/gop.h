@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Picture structure: which frame gets which type, and the order in which they are coded.
+ *
+ * Groups are closed. Between two anchors (I or P), the middle frame is coded first as a B frame,
+ * then the middle of each half, and so on. */
+#pragma once
+
+#include "core/h264/source.h"
+
+/* Frames are counted in display order from the group's IDR frame. */
+typedef struct {
+  BcH264Source *source;
+  BcH264SliceType type; /* an I frame is IDR */
+  int position;
+  int past;          /* the position of the nearest earlier frame that it predicts from */
+  int depth;         /* 0 for anchors, 1 for the B frame between them, and so on */
+  bool is_predictor; /* for some later frame */
+} BcH264Plan;
+
+/* The most frames that one call plans. */
+#define BC_H264_MAX_RUN (BC_H264_MAX_BFRAMES + 1)
+
+/* Plans from the first of `n_waiting` analysed frames up to the next anchor, in coding order.
+ * `position` is that first frame's, or 0 at the start. Returns how many frames that is. */
+int bc_h264_plan_run (const BcH264Tools *tools, BcH264Source *const *waiting, int n_waiting,
+    int position, BcH264Plan plans[BC_H264_MAX_RUN]);
+
+/* The QP of a frame's part, relative to that of a P picture. */
+int bc_h264_plan_qp_offset (const BcH264Plan *plan, int part);
+
+/* The second field of an IDR frame predicts from the first. */
+static inline BcH264SliceType
+bc_h264_plan_slice_type (const BcH264Plan *plan, int part)
+{
+  return plan->type == BC_H264_SLICE_I && part ? BC_H264_SLICE_P : plan->type;
+}

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A quick look at each frame, at half size, before its type is chosen: how it moves, how hard it
+ * is to code, and whether it starts a scene. */
+#pragma once
+
+#include "core/h264/source.h"
+
+typedef struct BcH264Lookahead BcH264Lookahead;
+
+BcH264Lookahead *bc_h264_lookahead_new (const BcH264Tools *tools);
+void bc_h264_lookahead_free (BcH264Lookahead *lookahead);
+
+/* Takes the frames in display order, and raises `analysed` on each. */
+void bc_h264_lookahead_analyse (BcH264Lookahead *lookahead, BcH264Source *source);

@@ -1,0 +1,218 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "core/h264/picture_coder.h"
+
+#include "core/h264/decide.h"
+#include "core/h264/entropy.h"
+#include "core/h264/headers.h"
+#include "core/h264/loop_filter.h"
+
+/* A row tells the next how far it is after this many macroblocks. */
+#define REPORT_EVERY 4
+
+typedef struct {
+  BcH264Coder coder;
+  BcH264Residual *residuals; /* of its row, until that is written */
+} BC_ALIGNED (64) Thread;
+
+/* The macroblocks decided; then one more for written, and one for filtered. */
+typedef struct {
+  BcProgress progress;
+} BC_ALIGNED (64) Row;
+
+struct BcH264PictureCoder {
+  const BcH264Tools *tools;
+  BcWorkers *workers;
+  Thread *threads;
+  Row *rows;
+  GByteArray *header;
+
+  const BcH264PictureJob *job;
+  BcH264Slice slice;
+  BcH264Canvas canvas;
+  BcH264BitModel model;
+  bool reconstructs;
+
+  BcH264Entropy entropy BC_ALIGNED (64);
+  BcH264RowControl control;
+};
+
+BcH264PictureCoder *
+bc_h264_picture_coder_new (const BcH264Tools *tools, BcWorkers *workers)
+{
+  const BcH264Sequence *sequence = &tools->sequence;
+  BcH264PictureCoder *self = bc_alloc (sizeof *self);
+
+  self->tools = tools;
+  self->workers = workers;
+  self->threads = bc_alloc (bc_workers_count (workers) * sizeof (Thread));
+  for (int i = 0; i < bc_workers_count (workers); i++)
+    self->threads[i].residuals = g_new0 (BcH264Residual, sequence->mb_width);
+  self->rows = bc_alloc (sequence->mb_height * sizeof (Row));
+  for (int y = 0; y < sequence->mb_height; y++)
+    bc_progress_init (&self->rows[y].progress);
+  self->header = g_byte_array_new ();
+  self->canvas = (BcH264Canvas){
+    .tools = tools,
+    .slice = &self->slice,
+    .model = &self->model,
+    .mbs = g_new0 (BcH264Mb, sequence->mb_width * sequence->mb_height),
+    .bottoms = g_new0 (BcH264Bottom, sequence->mb_width * sequence->mb_height),
+  };
+  bc_h264_row_control_init (&self->control, sequence);
+  return self;
+}
+
+void
+bc_h264_picture_coder_free (BcH264PictureCoder *self)
+{
+  for (int i = 0; i < bc_workers_count (self->workers); i++)
+    g_free (self->threads[i].residuals);
+  for (int y = 0; y < self->tools->sequence.mb_height; y++)
+    bc_progress_clear (&self->rows[y].progress);
+  g_aligned_free (self->threads);
+  g_aligned_free (self->rows);
+  g_byte_array_unref (self->header);
+  g_free (self->canvas.mbs);
+  g_free (self->canvas.bottoms);
+  bc_h264_cabac_clear (&self->entropy.cabac);
+  bc_h264_row_control_clear (&self->control);
+  g_aligned_free (self);
+}
+
+static BcH264Colocated
+describe_motion (const BcH264Slice *slice, const BcH264Mb *mb)
+{
+  const BcH264Motion *motion = &mb->motion;
+  BcH264Colocated colocated = { 0 };
+
+  if (bc_h264_mb_is_intra (mb))
+    return colocated;
+  for (int i = 0; i < 4; i++) {
+    const int list = motion->ref[0][i] < 0;
+    const BcH264Mv mv = motion->mv[list][i];
+
+    colocated.still |= ((motion->ref[list][i] == 0) & (ABS (mv.x) <= 1) & (ABS (mv.y) <= 1)) << i;
+    if (i == 0) {
+      colocated.mv = mv;
+      colocated.distance =
+          (int16_t) (slice->poc - slice->refs[list][motion->ref[list][0]].picture->poc);
+    }
+  }
+  return colocated;
+}
+
+static void
+keep_macroblock (const BcH264PictureCoder *self, BcH264Coder *coder, BcH264Residual *residual)
+{
+  const BcH264Trial *best = coder->best;
+
+  if (bc_h264_mb_has_residual (&best->mb))
+    *residual = best->residual;
+  if (self->reconstructs)
+    bc_h264_reference_put_tile (self->job->target, coder->x, coder->y, best->samples);
+  if (self->slice.is_predictor)
+    self->job->target->colocated[coder->index] = describe_motion (&self->slice, &best->mb);
+  bc_h264_coder_leave (coder);
+}
+
+static void
+decide_row (
+    BcH264PictureCoder *self, Thread *thread, int y, int qp, const BcH264IntraChoice *choices)
+{
+  const int mb_width = self->tools->sequence.mb_width;
+  const bool is_shared = bc_workers_count (self->workers) > 1;
+  BcH264Coder *coder = &thread->coder;
+  int above = y ? 0 : mb_width;
+
+  for (int x = 0; x < mb_width; x++) {
+    if (above < MIN (x + 2, mb_width))
+      above = bc_progress_wait (&self->rows[y - 1].progress, MIN (x + 2, mb_width));
+    bc_h264_coder_enter (coder, x, y, qp);
+    if (qp >= BC_H264_MINIMAL_QP)
+      bc_h264_decide_minimal (coder);
+    else
+      bc_h264_decide (coder, choices ? &choices[x] : NULL);
+    keep_macroblock (self, coder, &thread->residuals[x]);
+    if (is_shared && x % REPORT_EVERY == REPORT_EVERY - 1)
+      bc_progress_set (&self->rows[y].progress, x + 1);
+  }
+}
+
+/* Ends one stage of a row, and waits for the row above to end the next. */
+static void
+next_stage (BcH264PictureCoder *self, int y, int stage)
+{
+  const int done = self->tools->sequence.mb_width + stage;
+
+  bc_progress_set (&self->rows[y].progress, done);
+  if (y > 0 && stage < 2)
+    bc_progress_wait (&self->rows[y - 1].progress, done + 1);
+}
+
+static void
+code_row (void *data, int y, int thread_index)
+{
+  BcH264PictureCoder *self = data;
+  const BcH264PictureJob *job = self->job;
+  const BcH264Tools *tools = self->tools;
+  Thread *thread = &self->threads[thread_index];
+  BcH264Mb *row = self->canvas.mbs + y * tools->sequence.mb_width;
+  const BcH264IntraChoice *choices = job->preselection
+      ? bc_h264_preselection_row (
+            job->preselection, self->slice.part, y, job->preselection_is_running)
+      : NULL;
+  const int qp = bc_h264_row_control_qp (&self->control);
+
+  decide_row (self, thread, y, qp, choices);
+  next_stage (self, y, 0);
+
+  bc_h264_write_row (&self->entropy, &self->slice, &tools->sequence, y, row, thread->residuals);
+  bc_h264_row_control_report (
+      &self->control, y, qp, 8.0 * (double) bc_h264_cabac_size (&self->entropy.cabac));
+  next_stage (self, y, 1);
+
+  if (self->reconstructs)
+    bc_h264_deblock_row (&tools->edge_filter, job->target, y, row);
+  if (self->slice.is_predictor)
+    bc_h264_reference_extend_row (job->target, y);
+  next_stage (self, y, 2);
+
+  if (self->slice.is_predictor)
+    bc_h264_reference_interpolate_row (job->target, &tools->interpolate, y);
+}
+
+double
+bc_h264_picture_coder_run (BcH264PictureCoder *self, const BcH264PictureJob *job,
+    const BcH264Budget *budget, GByteArray *out)
+{
+  const BcH264Tools *tools = self->tools;
+  BcH264Slice *slice = &self->slice;
+  BcH264Cabac *cabac = &self->entropy.cabac;
+
+  self->job = job;
+  self->canvas.source = job->source;
+  self->reconstructs = job->slice.is_predictor || job->source->reconstruct;
+  *slice = job->slice;
+  slice->qp = MIN (budget->qp, BC_H264_MAX_QP);
+  slice->cabac_table = slice->type == BC_H264_SLICE_I
+      ? BC_H264_CABAC_INIT_I
+      : bc_h264_bin_history_best_table (job->history, slice->qp);
+  bc_h264_bit_model_init (
+      &self->model, job->history, slice->cabac_table, slice->qp, tools->settings.interlaced);
+
+  bc_h264_write_slice_header (self->header, &tools->settings, &tools->sequence, slice);
+  bc_h264_cabac_start (cabac, self->header, slice->cabac_table, slice->qp);
+  self->entropy.qp = slice->qp;
+  self->entropy.qp_changed = false;
+  bc_h264_row_control_start (&self->control, budget, job->source, slice->type == BC_H264_SLICE_I);
+  for (int i = 0; i < bc_workers_count (self->workers); i++)
+    bc_h264_coder_start (&self->threads[i].coder, &self->canvas);
+  for (int y = 0; y < tools->sequence.mb_height; y++)
+    bc_progress_set (&self->rows[y].progress, 0);
+
+  bc_workers_run (self->workers, tools->sequence.mb_height, code_row, self);
+
+  bc_h264_append_slice (out, slice, cabac->data, bc_h264_cabac_size (cabac));
+  bc_h264_bin_history_add (job->history, &cabac->counts);
+  return (double) self->control.qp_sum / tools->sequence.mb_height;
+}

@@ -1,0 +1,130 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "core/h264/reference.h"
+
+#include <string.h>
+
+/* Half samples are needed this far out: the overhang, and the block beyond it. */
+#define INTERPOLATED_MARGIN 24
+
+/* Rows a power of two apart would all fall into the same few cache sets. */
+static ptrdiff_t
+padded_stride (int width)
+{
+  return bc_round_up (width + 2 * BC_H264_MARGIN, 64) | 64;
+}
+
+BcH264StoredFrame *
+bc_h264_stored_frame_new (const BcH264Settings *settings, const BcH264Sequence *sequence)
+{
+  BcH264StoredFrame *frame = g_new0 (BcH264StoredFrame, 1);
+  const int n_parts = sequence->n_parts, n_mbs = sequence->mb_width * sequence->mb_height;
+  const ptrdiff_t stride = padded_stride (sequence->mb_width * 16);
+  const ptrdiff_t chroma_stride = padded_stride (sequence->mb_width * 8);
+  const ptrdiff_t rows = (ptrdiff_t) n_parts * (sequence->mb_height * 16 + 2 * BC_H264_MARGIN);
+  const ptrdiff_t plane_size = rows * stride + 320, chroma_size = rows / 2 * chroma_stride;
+
+  /* calloc leaves untouched pages unmapped, such as the half samples of a non-reference frame. */
+  frame->memory = g_malloc0 (4 * plane_size + 2 * chroma_size + 128);
+  frame->travel = g_new0 (BcH264Mv, n_mbs);
+
+  uint8_t *start = (uint8_t *) frame->memory + (-(uintptr_t) frame->memory & 63) + BC_H264_MARGIN;
+  frame->picture = (BcPicture){ .depth = 8, .subsampling = BC_CHROMA_420 };
+  frame->picture.plane[0] = (BcPlane){ start + stride * n_parts * BC_H264_MARGIN, stride,
+    settings->width, settings->height };
+  for (int i = 0; i < 2; i++)
+    frame->picture.plane[1 + i] = (BcPlane){ start + 4 * plane_size + i * chroma_size +
+          chroma_stride * n_parts * BC_H264_MARGIN / 2,
+      chroma_stride, settings->width / 2, bc_round_up (settings->height / 2, n_parts) };
+
+  const BcPlane *planes = frame->picture.plane;
+  for (int i = 0; i < n_parts; i++) {
+    frame->parts[i] = (BcH264Reference){
+      .luma = bc_plane_row (&planes[0], i),
+      .chroma = { bc_plane_row (&planes[1], i), bc_plane_row (&planes[2], i) },
+      .stride = stride * n_parts,
+      .chroma_stride = chroma_stride * n_parts,
+      .plane_size = plane_size,
+      .mb_width = sequence->mb_width,
+      .mb_height = sequence->mb_height,
+      .colocated = g_new0 (BcH264Colocated, n_mbs),
+      .travel = frame->travel,
+      .parity = n_parts == 1 ? BC_PARITY_FRAME : BC_PARITY_TOP + i,
+    };
+  }
+  return frame;
+}
+
+void
+bc_h264_stored_frame_free (BcH264StoredFrame *frame)
+{
+  g_free (frame->parts[0].colocated);
+  g_free (frame->parts[1].colocated);
+  g_free (frame->travel);
+  g_free (frame->memory);
+  g_free (frame);
+}
+
+void
+bc_h264_reference_put_tile (const BcH264Reference *picture, int x, int y, const uint8_t *tile)
+{
+  const ptrdiff_t stride = picture->stride, chroma_stride = picture->chroma_stride;
+  uint8_t *luma = picture->luma + 16 * (y * stride + x);
+  uint8_t *cb = picture->chroma[0] + 8 * (y * chroma_stride + x);
+  uint8_t *cr = picture->chroma[1] + 8 * (y * chroma_stride + x);
+
+  for (int row = 0; row < 16; row++)
+    memcpy (luma + row * stride, tile + row * 16, 16);
+  for (int row = 0; row < 8; row++) {
+    memcpy (cb + row * chroma_stride, tile + BC_H264_TILE_CHROMA + row * 16, 8);
+    memcpy (cr + row * chroma_stride, tile + BC_H264_TILE_CHROMA + row * 16 + 8, 8);
+  }
+  /* Asks early for the lines that the next macroblocks write, a quarter of the rows each time. */
+  for (int row = (x & 3) * 4; row < (x & 3) * 4 + 4; row++)
+    __builtin_prefetch (luma + row * stride + 128, 1);
+  __builtin_prefetch (cb + (x & 7) * chroma_stride + 128, 1);
+  __builtin_prefetch (cr + (x & 7) * chroma_stride + 128, 1);
+}
+
+/* The last quarter of a macroblock row waits for the deblocking of the next. */
+static inline void
+extend_plane (uint8_t *plane, ptrdiff_t stride, int mb_size, const BcH264Reference *picture, int y)
+{
+  const int width = picture->mb_width * mb_size, height = picture->mb_height * mb_size;
+  const bool is_last = y == picture->mb_height - 1;
+  const int end = is_last ? height : (y + 1) * mb_size - mb_size / 4;
+
+  for (int i = MAX (y * mb_size - mb_size / 4, 0); i < end; i++) {
+    uint8_t *row = plane + i * stride;
+
+    memset (row - BC_H264_MARGIN, row[0], BC_H264_MARGIN);
+    memset (row + width, row[width - 1], BC_H264_MARGIN);
+  }
+
+  uint8_t *top = plane - BC_H264_MARGIN, *bottom = top + (height - 1) * stride;
+  for (int i = 1; i <= BC_H264_MARGIN * mb_size / 16; i++) {
+    if (y == 0)
+      memcpy (top - i * stride, top, width + 2 * BC_H264_MARGIN);
+    if (is_last)
+      memcpy (bottom + i * stride, bottom, width + 2 * BC_H264_MARGIN);
+  }
+}
+
+void
+bc_h264_reference_extend_row (const BcH264Reference *picture, int y)
+{
+  extend_plane (picture->luma, picture->stride, 16, picture, y);
+  extend_plane (picture->chroma[0], picture->chroma_stride, 8, picture, y);
+  extend_plane (picture->chroma[1], picture->chroma_stride, 8, picture, y);
+}
+
+void
+bc_h264_reference_interpolate_row (
+    const BcH264Reference *picture, const BcH264InterpolateDsp *dsp, int y)
+{
+  const int first = y == 0 ? -INTERPOLATED_MARGIN : y * 16 - 8;
+  const int end = y * 16 + (y == picture->mb_height - 1 ? 16 + INTERPOLATED_MARGIN : 8);
+
+  for (int i = first; i < end; i++)
+    dsp->half_samples (picture->luma + i * picture->stride - INTERPOLATED_MARGIN, picture->stride,
+        picture->plane_size, picture->mb_width * 16 + 2 * INTERPOLATED_MARGIN);
+}

@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Reconstructed frames, laid out for prediction. */
+#pragma once
+
+#include "core/base/picture.h"
+#include "core/h264/interpolate.h"
+#include "core/h264/macroblock.h"
+#include "core/h264/settings.h"
+
+/* Luma samples repeated round a coded picture. */
+#define BC_H264_MARGIN 32
+/* How far a block may start outside the picture. Further out it would hold the same samples. */
+#define BC_H264_OVERHANG 20
+#define BC_H264_MV_RANGE_X 1024
+
+/* What later pictures ask about a macroblock's motion. */
+typedef struct {
+  BcH264Mv mv;      /* of its first quarter */
+  int16_t distance; /* that mv spans, in fields; 0 if intra */
+  uint8_t still;    /* colZeroFlag of each quarter */
+} BcH264Colocated;
+
+/* A frame or a field. */
+typedef struct {
+  /* Whole samples, then at steps of plane_size: half right, half down, and both. */
+  uint8_t *luma;
+  uint8_t *chroma[2];
+  ptrdiff_t stride, chroma_stride, plane_size;
+  int mb_width, mb_height;
+  BcH264Colocated *colocated;
+  const BcH264Mv *travel; /* see BcH264Source */
+  BcParity parity;
+  int poc;
+} BcH264Reference;
+
+/* The fields of a frame are woven together, so that it can be handed out as it is. */
+typedef struct {
+  BcH264Reference parts[2]; /* a frame, or the top and the bottom field */
+  BcPicture picture;
+  BcH264Mv *travel;
+  void *memory;
+} BcH264StoredFrame;
+
+BcH264StoredFrame *bc_h264_stored_frame_new (
+    const BcH264Settings *settings, const BcH264Sequence *sequence);
+void bc_h264_stored_frame_free (BcH264StoredFrame *frame);
+
+void bc_h264_reference_put_tile (const BcH264Reference *picture, int x, int y, const uint8_t *tile);
+
+/* After macroblock row y is deblocked, these extend the margins and compute the half samples as
+ * far down as samples are final. Rows must be extended in order. */
+void bc_h264_reference_extend_row (const BcH264Reference *picture, int y);
+void bc_h264_reference_interpolate_row (
+    const BcH264Reference *picture, const BcH264InterpolateDsp *dsp, int y);
+
+/* The two blocks whose mean is the luma prediction at a position in quarter samples. They are the
+ * nearest points of the half-sample grid; on a diagonal, the two that are half in one direction. */
+static inline void
+bc_h264_reference_blocks (const BcH264Reference *picture, int x, int y, const uint8_t *blocks[2])
+{
+  const int x0 = x >> 1, x1 = (x + 1) >> 1;
+  const int swap = x & y & ~(x0 + (y >> 1)) & 1;
+  const int y0 = (y >> 1) + swap, y1 = ((y + 1) >> 1) - swap;
+
+  blocks[0] = picture->luma + ((x0 & 1) + 2 * (y0 & 1)) * picture->plane_size +
+      (y0 >> 1) * picture->stride + (x0 >> 1);
+  blocks[1] = picture->luma + ((x1 & 1) + 2 * (y1 & 1)) * picture->plane_size +
+      (y1 >> 1) * picture->stride + (x1 >> 1);
+}

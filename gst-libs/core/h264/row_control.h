@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Keeps one picture within its bits, by raising the QP of its later rows if it must. */
+#pragma once
+
+#include "core/h264/source.h"
+
+/* From here on a picture is coded with the fewest bits possible. Between 51 and this, the
+ * quantiser stays the same and only the price of bits rises. */
+#define BC_H264_MINIMAL_QP 72
+
+typedef struct {
+  int qp;
+  double expected;               /* bits, at that QP */
+  double soft_limit, hard_limit; /* bits; the hard one must hold. Infinite at constant QP. */
+} BcH264Budget;
+
+typedef struct {
+  BcH264Budget budget;
+  double *shares; /* of the expected bits, for each row */
+  int n_rows, mb_width;
+  double share_left;
+  double expected_so_far; /* at the QPs that the rows really had */
+  int qp_sum;
+  int qp; /* atomic: for the rows that start now */
+} BcH264RowControl;
+
+void bc_h264_row_control_init (BcH264RowControl *control, const BcH264Sequence *sequence);
+void bc_h264_row_control_clear (BcH264RowControl *control);
+
+void bc_h264_row_control_start (BcH264RowControl *control, const BcH264Budget *budget,
+    const BcH264Source *source, bool is_intra);
+/* Rows report in order, with the picture's bits so far. */
+void bc_h264_row_control_report (BcH264RowControl *control, int y, int qp, double bits);
+
+static inline int
+bc_h264_row_control_qp (BcH264RowControl *control)
+{
+  return g_atomic_int_get (&control->qp);
+}

@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "core/h264/settings.h"
+
+#include <float.h>
+
+#include "core/h264/level.h"
+
+#define HIGHEST_LEVEL 62
+
+static const BcH264Effort efforts[] = {
+  [BC_H264_PRESET_SUPERFAST] = { .frame_refs = 1,
+      .field_refs = 2,
+      .skip_at_once = 60,
+      .skip_if_empty = FLT_MAX,
+      .split_above = FLT_MAX,
+      .quarter_steps = 1 },
+  [BC_H264_PRESET_VERYFAST] = { .frame_refs = 1,
+      .field_refs = 2,
+      .skip_at_once = 20,
+      .skip_if_empty = 60,
+      .split_above = 60,
+      .quarter_steps = 2,
+      .inter_4x4 = true },
+  [BC_H264_PRESET_MEDIUM] = { .frame_refs = 2,
+      .field_refs = 3,
+      .skip_at_once = 6,
+      .skip_if_empty = 12,
+      .split_above = 25,
+      .quarter_steps = 4,
+      .inter_4x4 = true,
+      .refine_bi = true,
+      .intra_margin = 25 },
+};
+
+const BcH264Effort *
+bc_h264_effort (BcH264Preset preset)
+{
+  return &efforts[preset];
+}
+
+/* Deep hierarchies of fields need five frame buffers, and level 4 has only four at HD sizes. */
+static int
+choose_bframes (const BcH264Settings *settings)
+{
+  const int chosen = settings->bframes >= 0            ? settings->bframes
+      : settings->interlaced && settings->height > 576 ? 3
+                                                       : 7;
+
+  return bc_clip (settings->key_int_max - 2, 0, MIN (chosen, BC_H264_MAX_BFRAMES));
+}
+
+/* One frame more than a run of B frames needs, so that analysis can overlap with coding. */
+static int
+choose_delay (const BcH264Settings *settings, int bframes)
+{
+  const int chosen = settings->lookahead >= 0   ? settings->lookahead
+      : settings->rate_mode == BC_H264_RATE_CQP ? bframes + 2
+                                                : 12;
+
+  return MAX (chosen, bframes ? bframes + 1 : 0);
+}
+
+static int
+count_dpb_frames (const BcH264Sequence *sequence)
+{
+  /* A second field predicts from the frame before, while its own frame is already stored. */
+  if (sequence->bframes == 0)
+    return sequence->n_parts == 2 ? 2 : sequence->n_refs;
+  /* Beside the frames that wait to be shown, two past ones may still be marked as references.
+   * Deep progressive hierarchies make do with one (see dpb.c), which keeps 1080p in level 4. */
+  return sequence->reorder_depth + (sequence->n_parts == 1 && sequence->reorder_depth >= 3 ? 1 : 2);
+}
+
+static int
+find_level (const BcH264Settings *settings, const BcH264Sequence *sequence)
+{
+  const bool is_bounded = settings->rate_mode != BC_H264_RATE_CQP;
+  const int level = bc_h264_level_find (&(BcH264Demands){
+      .mb_width = sequence->mb_width,
+      .mb_height = sequence->mb_height * sequence->n_parts,
+      .fps_n = settings->fps_n,
+      .fps_d = settings->fps_d,
+      .dpb_frames = sequence->dpb_frames,
+      .interlaced = settings->interlaced,
+      .bitrate = is_bounded ? (int64_t) settings->bitrate : 0,
+      .buffer_size = is_bounded ? (int64_t) settings->buffer_size : 0,
+  });
+
+  return level ? level : HIGHEST_LEVEL;
+}
+
+BcH264Sequence
+bc_h264_sequence (const BcH264Settings *settings)
+{
+  const BcH264Effort *effort = bc_h264_effort (settings->preset);
+  const int bframes = choose_bframes (settings);
+  BcH264Sequence sequence = {
+    .n_parts = settings->interlaced ? 2 : 1,
+    .mb_width = bc_div_up (settings->width, 16),
+    .mb_height = bc_div_up (settings->height, settings->interlaced ? 32 : 16),
+    .bframes = bframes,
+    .reorder_depth = bframes ? bc_log2 (bframes) + 1 : 0,
+    .n_refs = settings->interlaced ? effort->field_refs : effort->frame_refs,
+    .frame_num_bits = bframes > 7 ? 5 : 4,
+    .delay = choose_delay (settings, bframes),
+  };
+
+  sequence.poc_bits = 4 + sequence.reorder_depth;
+  sequence.dpb_frames = count_dpb_frames (&sequence);
+  sequence.level_idc = find_level (settings, &sequence);
+  sequence.mv_range_y = MIN (bc_h264_level_mv_range (sequence.level_idc), 512) / sequence.n_parts;
+  return sequence;
+}

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "core/h264/tools.h"
+
+#include <math.h>
+
+void
+bc_h264_tools_init (BcH264Tools *tools, const BcH264Settings *settings)
+{
+  tools->settings = *settings;
+  tools->sequence = bc_h264_sequence (settings);
+  tools->effort = *bc_h264_effort (settings->preset);
+
+  bc_cost_dsp_init (&tools->cost, settings->cpu);
+  bc_transform8_dsp_init (&tools->transform8, settings->cpu);
+  bc_h264_transform_dsp_init (&tools->transform, settings->cpu);
+  bc_h264_interpolate_dsp_init (&tools->interpolate, settings->cpu);
+  bc_h264_intra_dsp_init (&tools->intra, settings->cpu);
+  bc_h264_edge_filter_dsp_init (&tools->edge_filter, settings->cpu);
+  bc_h264_quant_tables_init (&tools->quant, settings->interlaced);
+
+  /* A smooth stand-in for the code's length, so that a search can slide down it. */
+  tools->mvd_bits[BC_H264_MAX_MVD] = 2;
+  for (int size = 1; size <= BC_H264_MAX_MVD; size++)
+    tools->mvd_bits[BC_H264_MAX_MVD - size] = tools->mvd_bits[BC_H264_MAX_MVD + size] =
+        (uint8_t) lrintf (13 + 8 * log2f ((float) size));
+}

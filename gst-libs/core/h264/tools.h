@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The kernels and tables that all threads share and none changes. */
+#pragma once
+
+#include "core/base/transform8.h"
+#include "core/h264/edge_filter.h"
+#include "core/h264/intra_predict.h"
+#include "core/h264/quantise.h"
+#include "core/h264/reference.h"
+#include "core/h264/transform.h"
+
+/* The largest difference of two vectors, in quarter samples. */
+#define BC_H264_MAX_MVD (8 * BC_H264_MV_RANGE_X)
+
+typedef struct {
+  BcH264Settings settings;
+  BcH264Sequence sequence;
+  BcH264Effort effort;
+
+  BcCostDsp cost;
+  BcTransform8Dsp transform8;
+  BcH264TransformDsp transform;
+  BcH264InterpolateDsp interpolate;
+  BcH264IntraDsp intra;
+  BcH264EdgeFilterDsp edge_filter;
+
+  BcH264QuantTables quant;
+  /* Quarter bits of one component of a vector difference; zero is in the middle. */
+  uint8_t mvd_bits[2 * BC_H264_MAX_MVD + 1];
+} BcH264Tools;
+
+void bc_h264_tools_init (BcH264Tools *tools, const BcH264Settings *settings);
