@@ -11,6 +11,13 @@ typedef struct {
   /* A sum for each 16 columns, of at most 16 rows. */
   void (*sum_macroblocks) (
       uint16_t *sums, const uint8_t *levels, ptrdiff_t stride, int width, int rows);
+  /* The top 8 of 10 bits. */
+  void (*narrow) (uint8_t *dst, const uint16_t *src, int width);
+  /* dst = (src - black) * gain / 256, rounded and clipped; 0 where that is below `least`. The gain
+   * is from 256 to 511. */
+  void (*key_levels) (uint8_t *dst, const uint8_t *src, int black, int gain, int least, int width);
+  /* Moves samples towards `target` by weight / 255. Index 0 is for 8 bits, and 1 for 10. */
+  void (*blend[2]) (void *samples, const uint8_t *weights, int target, int width);
 } BcMaskDsp;
 
 void bc_mask_dsp_init (BcMaskDsp *dsp, BcCpuLevel level);

@@ -19,7 +19,7 @@ G_BEGIN_DECLS
  * @meta: parent #GstMeta
  * @mask: a %GST_VIDEO_FORMAT_GRAY8 picture with a #GstVideoMeta: 0 is background, 255 is interest.
  *   Frames may share it, so it is never written.
- * @frame_width: the width of the frame that the meta describes, before any #GstVideoCropMeta
+ * @frame_width: the width of the frame that the meta describes
  * @frame_height: its height
  * @area: the part of that frame over which @mask is stretched; the rest is background
  *

@@ -197,26 +197,15 @@ add_region (Entry *entry, BcRegion region)
 }
 
 static gboolean
-add_property_regions (GstBcZoneReader *reader, Entry *entry, GstBuffer *buffer)
+add_property_regions (GstBcZoneReader *reader, Entry *entry)
 {
-  const GstVideoCropMeta *crop = gst_buffer_get_video_crop_meta (buffer);
   g_autoptr (GError) fault = NULL;
 
-  /* Users count from the corner of what they see. */
-  if (crop &&
-      ((guint64) crop->x + crop->width > (guint) entry->sources.width ||
-          (guint64) crop->y + crop->height > (guint) entry->sources.height))
-    crop = NULL;
   g_mutex_lock (&reader->lock);
   if (reader->fault)
     fault = reader->started ? g_steal_pointer (&reader->fault) : g_error_copy (reader->fault);
-  for (guint i = 0; i < reader->regions->len; i++) {
-    BcRegion region = g_array_index (reader->regions, BcRegion, i);
-
-    region.box.x += crop ? (int) crop->x : 0;
-    region.box.y += crop ? (int) crop->y : 0;
-    add_region (entry, region);
-  }
+  for (guint i = 0; i < reader->regions->len; i++)
+    add_region (entry, g_array_index (reader->regions, BcRegion, i));
   g_mutex_unlock (&reader->lock);
 
   if (fault) {
@@ -365,7 +354,7 @@ gst_bc_zone_reader_read (GstBcZoneReader *reader, GstBuffer *buffer, const GstVi
     .interlaced = gst_bc_buffer_scan (buffer, info) != BC_SCAN_PROGRESSIVE,
     .qp_offset = qp_offset,
   };
-  if (!add_property_regions (reader, entry, buffer))
+  if (!add_property_regions (reader, entry))
     return FALSE;
   add_masks (reader, entry, buffer);
   add_boxes (reader, entry, buffer);

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What the camera did between two pictures: pan, zoom and roll, and a change of exposure. */
+#pragma once
+
+#include "core/base/picture.h"
+
+/* The longest vector each way, in samples. */
+#define BC_CAMERA_RANGE 48
+
+/* Starts out zeroed, which is a camera at rest. */
+typedef struct {
+  /* The vector from a sample to where it was: x[0] + x[1] * column + x[2] * row, and the same in y.
+   */
+  double x[3], y[3];
+  bool moving;
+  int fade; /* by how many levels most of the picture changed */
+} BcCamera;
+
+/* Takes 8-bit planes of one size and stride. `camera` comes in as the estimate for the picture
+ * before. Unless `follow` is set, it is taken to be at rest. */
+void bc_camera_estimate (
+    BcCamera *camera, const BcPlane *current, const BcPlane *reference, bool follow);
+
+/* Within BC_CAMERA_RANGE. */
+void bc_camera_vector (const BcCamera *camera, int column, int row, double vector[2]);

@@ -1,0 +1,505 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/**
+ * SECTION:element-roikey
+ * @title: roikey
+ *
+ * Takes zones of interest from a second stream's luma or alpha, such as a graphics key. The video
+ * on the `sink` pad leaves unchanged, with a #GstBcMaskMeta and bounding boxes from the frame on
+ * the `key` pad that is showing at its running time. The key may have any size and frame rate. If
+ * it ends, or is late in a live pipeline, the last one is held.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 videotestsrc ! roikey name=k ! roioverlay ! videoconvert ! autovideosink
+ * videotestsrc pattern=ball ! k.key
+ * ]|
+ */
+#include "gstroikey.h"
+
+#include <math.h>
+
+#include "core/roi/key.h"
+#include "gst/broadcast/glue/element.h"
+#include "gst/broadcast/glue/frame.h"
+#include "gstkeyframe.h"
+#include "gstzoneutils.h"
+
+#define PARAM_FLAGS (GST_BC_PARAM_PLAYING | G_PARAM_CONSTRUCT)
+
+/* Live video that is missing for this long has stopped, and must not hold up the key's source. */
+#define VIDEO_PATIENCE (GST_SECOND / 2)
+
+typedef enum { CHANNEL_AUTO, CHANNEL_LUMA, CHANNEL_ALPHA } Channel;
+
+typedef struct {
+  Channel channel;
+  gdouble threshold;
+  GstBcBoxSettings boxes;
+} Settings;
+
+struct _GstBcRoiKey {
+  GstAggregator parent;
+
+  GstAggregatorPad *video_pad, *key_pad;
+  Settings settings; /* under the object lock */
+
+  GstVideoInfo video_info, key_info;
+  gboolean segment_pending;
+  GstClockTime position; /* the running time of the last video frame */
+
+  /* The key in force. It is read only when a frame needs it, and again if the settings change. */
+  GstBuffer *held;
+  GstVideoInfo held_info;
+  GstClockTime held_end;
+  Settings read_with;
+  gboolean is_read;
+
+  GByteArray *line;
+  BcKeyBounds bounds;
+  GstBcMaskOutput output;
+};
+
+enum { PROP_CHANNEL = 1, PROP_THRESHOLD, PROP_MAX_BOXES, PROP_BOX_DELTA_QP };
+
+G_DEFINE_TYPE (GstBcRoiKey, gst_bc_roi_key, GST_TYPE_AGGREGATOR)
+GST_ELEMENT_REGISTER_DEFINE (roikey, "roikey", GST_RANK_NONE, GST_TYPE_BC_ROI_KEY)
+
+#define PARENT_CLASS GST_AGGREGATOR_CLASS (gst_bc_roi_key_parent_class)
+
+static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK,
+    GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_BC_VIDEO_CAPS (GST_VIDEO_FORMATS_ALL)));
+static GstStaticPadTemplate key_template = GST_STATIC_PAD_TEMPLATE (
+    "key", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_BC_VIDEO_CAPS (GST_BC_KEY_FORMATS)));
+static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC,
+    GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_BC_VIDEO_CAPS (GST_VIDEO_FORMATS_ALL)));
+
+static void
+gst_bc_roi_key_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  Settings *settings = &GST_BC_ROI_KEY (object)->settings;
+
+  GST_OBJECT_LOCK (object);
+  switch (id) {
+    case PROP_CHANNEL:
+      settings->channel = g_value_get_enum (value);
+      break;
+    case PROP_THRESHOLD:
+      settings->threshold = g_value_get_double (value);
+      break;
+    case PROP_MAX_BOXES:
+      settings->boxes.max_boxes = g_value_get_uint (value);
+      break;
+    case PROP_BOX_DELTA_QP:
+      settings->boxes.delta_qp = g_value_get_int (value);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  }
+  GST_OBJECT_UNLOCK (object);
+}
+
+static void
+gst_bc_roi_key_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  const Settings *settings = &GST_BC_ROI_KEY (object)->settings;
+
+  GST_OBJECT_LOCK (object);
+  switch (id) {
+    case PROP_CHANNEL:
+      g_value_set_enum (value, settings->channel);
+      break;
+    case PROP_THRESHOLD:
+      g_value_set_double (value, settings->threshold);
+      break;
+    case PROP_MAX_BOXES:
+      g_value_set_uint (value, settings->boxes.max_boxes);
+      break;
+    case PROP_BOX_DELTA_QP:
+      g_value_set_int (value, settings->boxes.delta_qp);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  }
+  GST_OBJECT_UNLOCK (object);
+}
+
+static GstFlowReturn
+gst_bc_roi_key_flush (GstAggregator *aggregator)
+{
+  GstBcRoiKey *self = GST_BC_ROI_KEY (aggregator);
+
+  gst_clear_buffer (&self->held);
+  self->position = self->held_end = 0;
+  self->segment_pending = FALSE;
+  return GST_FLOW_OK;
+}
+
+static gboolean
+gst_bc_roi_key_start (GstAggregator *aggregator)
+{
+  GstBcRoiKey *self = GST_BC_ROI_KEY (aggregator);
+
+  gst_video_info_init (&self->video_info);
+  gst_video_info_init (&self->key_info);
+  self->line = g_byte_array_new ();
+  gst_bc_mask_output_init (&self->output);
+  return TRUE;
+}
+
+static gboolean
+gst_bc_roi_key_stop (GstAggregator *aggregator)
+{
+  GstBcRoiKey *self = GST_BC_ROI_KEY (aggregator);
+
+  gst_bc_roi_key_flush (aggregator);
+  g_clear_pointer (&self->line, g_byte_array_unref);
+  bc_key_bounds_clear (&self->bounds);
+  gst_bc_mask_output_clear (&self->output);
+  return TRUE;
+}
+
+/* A buffer's place in running time. */
+typedef struct {
+  gboolean present;
+  GstClockTime
+      start; /* GST_CLOCK_TIME_NONE if it has no timestamp, 0 if it is outside the segment */
+  GstClockTime duration; /* 0 if that is not known */
+} Timing;
+
+static Timing
+peek_timing (GstAggregatorPad *pad, const GstVideoInfo *info)
+{
+  g_autoptr (GstBuffer) buffer = gst_aggregator_pad_peek_buffer (pad);
+  Timing timing = { buffer != NULL, GST_CLOCK_TIME_NONE, 0 };
+  GstClockTime first;
+  GstSegment segment;
+
+  GST_OBJECT_LOCK (pad);
+  segment = pad->segment;
+  GST_OBJECT_UNLOCK (pad);
+  if (!buffer || !GST_BUFFER_PTS_IS_VALID (buffer) || segment.format != GST_FORMAT_TIME)
+    return timing;
+  if (GST_BUFFER_DURATION_IS_VALID (buffer))
+    timing.duration = GST_BUFFER_DURATION (buffer);
+  else if (info->fps_n > 0)
+    timing.duration = gst_util_uint64_scale_int (GST_SECOND, info->fps_d, info->fps_n);
+  /* Played backwards, a frame begins at its end. */
+  first = GST_BUFFER_PTS (buffer) + (segment.rate < 0 ? timing.duration : 0);
+  if (gst_segment_to_running_time_full (&segment, GST_FORMAT_TIME, first, &timing.start) <= 0)
+    timing.start = 0;
+  timing.duration = (GstClockTime) ((gdouble) timing.duration / fabs (segment.rate));
+  return timing;
+}
+
+/* A gap, or the frame that a source sends when its signal is lost, leaves the last key in force. */
+static void
+take_key (GstBcRoiKey *self, Timing timing)
+{
+  g_autoptr (GstBuffer) key = gst_aggregator_pad_pop_buffer (self->key_pad);
+
+  self->held_end = GST_CLOCK_TIME_IS_VALID (timing.start) ? timing.start + timing.duration : 0;
+  if (!key || GST_BUFFER_FLAG_IS_SET (key, GST_BUFFER_FLAG_GAP))
+    return;
+  gst_buffer_replace (&self->held, key);
+  self->held_info = self->key_info;
+  self->is_read = FALSE;
+}
+
+/* Takes the keys up to the one that shows in the middle of a frame, where jitter in the timestamps
+ * matters least. Returns whether that one is known to have come. */
+static gboolean
+advance_key (GstBcRoiKey *self, Timing frame)
+{
+  const GstClockTime middle = frame.start + frame.duration / 2;
+  Timing key;
+
+  while ((key = peek_timing (self->key_pad, &self->key_info)).present) {
+    /* Without timestamps, keys and frames go in pairs. */
+    if (!GST_CLOCK_TIME_IS_VALID (key.start) || !GST_CLOCK_TIME_IS_VALID (frame.start)) {
+      take_key (self, key);
+      return TRUE;
+    }
+    if (key.start >= MAX (middle, frame.start + 1))
+      return TRUE;
+    take_key (self, key);
+    if (self->held_end >= middle && (key.duration || key.start == frame.start))
+      return TRUE;
+  }
+  return gst_aggregator_pad_is_eos (self->key_pad);
+}
+
+static gboolean
+read_key (GstBcRoiKey *self, const Settings *settings)
+{
+  const GstVideoInfo *info = &self->held_info;
+  const gboolean has_alpha = GST_VIDEO_INFO_HAS_ALPHA (info);
+  GstVideoFrame frame;
+  BcPlane levels;
+
+  if (self->is_read && settings->channel == self->read_with.channel &&
+      settings->threshold == self->read_with.threshold)
+    return TRUE;
+  if (settings->channel == CHANNEL_ALPHA && !has_alpha) {
+    GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS,
+        ("channel=alpha, but the key's format %s has no alpha", GST_VIDEO_INFO_NAME (info)),
+        (NULL));
+    return FALSE;
+  }
+  if (!gst_bc_zone_frame_map (GST_ELEMENT (self), &frame, info, self->held, GST_MAP_READ))
+    return FALSE;
+  self->is_read = gst_bc_mask_output_begin (
+      &self->output, GST_ELEMENT (self), info->width, info->height, &levels);
+  if (self->is_read) {
+    gst_bc_key_frame_read (&frame, has_alpha && settings->channel != CHANNEL_LUMA,
+        (int) lround (settings->threshold * BC_LEVEL_INTEREST), self->line, &levels);
+    bc_key_find_bounds (&self->bounds, &levels, self->output.boxes);
+    gst_bc_mask_output_end (&self->output);
+    self->read_with = *settings;
+  }
+  gst_video_frame_unmap (&frame);
+  return self->is_read;
+}
+
+static GstFlowReturn
+finish_frame (GstBcRoiKey *self)
+{
+  GstAggregator *aggregator = GST_AGGREGATOR (self);
+  g_autoptr (GstBuffer) buffer = gst_aggregator_pad_pop_buffer (self->video_pad);
+  Settings settings;
+
+  if (!buffer)
+    return GST_AGGREGATOR_FLOW_NEED_DATA;
+  if (!self->video_info.width || (self->held && !self->held_info.width))
+    return GST_FLOW_NOT_NEGOTIATED;
+  gst_bc_sync_properties (GST_OBJECT (self), &self->video_pad->segment, buffer);
+  GST_OBJECT_LOCK (self);
+  settings = self->settings;
+  if (GST_BUFFER_PTS_IS_VALID (buffer))
+    GST_AGGREGATOR_PAD (aggregator->srcpad)->segment.position = GST_BUFFER_PTS (buffer);
+  GST_OBJECT_UNLOCK (self);
+  gst_aggregator_selected_samples (aggregator, GST_BUFFER_PTS (buffer), GST_BUFFER_DTS (buffer),
+      GST_BUFFER_DURATION (buffer), NULL);
+
+  if (self->held) {
+    if (!read_key (self, &settings))
+      return GST_FLOW_ERROR;
+    buffer = gst_buffer_make_writable (buffer);
+    gst_bc_mask_output_attach (&self->output, buffer, &self->video_info, &settings.boxes);
+  }
+  self->segment_pending = FALSE;
+  return gst_aggregator_finish_buffer (aggregator, g_steal_pointer (&buffer));
+}
+
+static GstFlowReturn
+gst_bc_roi_key_aggregate (GstAggregator *aggregator, gboolean timeout)
+{
+  GstBcRoiKey *self = GST_BC_ROI_KEY (aggregator);
+  const Timing frame = peek_timing (self->video_pad, &self->video_info);
+
+  if (!frame.present) {
+    const Timing key = peek_timing (self->key_pad, &self->key_info);
+
+    if (gst_aggregator_pad_is_eos (self->video_pad))
+      return GST_FLOW_EOS;
+    if (timeout && key.present)
+      take_key (self, key);
+    return GST_AGGREGATOR_FLOW_NEED_DATA;
+  }
+  if (!advance_key (self, frame) && !timeout)
+    return GST_AGGREGATOR_FLOW_NEED_DATA;
+  if (GST_CLOCK_TIME_IS_VALID (frame.start))
+    self->position = frame.start;
+  return finish_frame (self);
+}
+
+/* A live frame waits for its key until its own time. Between frames, keys that came too late are
+ * taken at once, so that the key stream catches up. */
+static GstClockTime
+gst_bc_roi_key_get_next_time (GstAggregator *aggregator)
+{
+  GstBcRoiKey *self = GST_BC_ROI_KEY (aggregator);
+  const Timing frame = peek_timing (self->video_pad, &self->video_info);
+  const Timing key = peek_timing (self->key_pad, &self->key_info);
+
+  if (frame.present)
+    return GST_CLOCK_TIME_IS_VALID (frame.start) ? frame.start : 0;
+  if (gst_aggregator_pad_is_eos (self->video_pad))
+    return 0;
+  if (!GST_CLOCK_TIME_IS_VALID (key.start) || key.start <= self->position)
+    return key.start;
+  return MAX (key.start, self->position + VIDEO_PATIENCE);
+}
+
+static gboolean
+take_caps (GstBcRoiKey *self, GstAggregatorPad *pad, GstEvent *event)
+{
+  GstCaps *caps;
+
+  gst_event_parse_caps (event, &caps);
+  if (!gst_video_info_from_caps (pad == self->key_pad ? &self->key_info : &self->video_info, caps))
+    return FALSE;
+  if (pad == self->video_pad)
+    gst_aggregator_set_src_caps (GST_AGGREGATOR (self), caps);
+  return TRUE;
+}
+
+/* The base class sends a new segment only with the next buffer, which is too late for an event. */
+static gboolean
+forward_event (GstBcRoiKey *self, GstEvent *event)
+{
+  GstPad *srcpad = GST_AGGREGATOR_SRC_PAD (self);
+
+  if (self->segment_pending && GST_EVENT_IS_SERIALIZED (event)) {
+    self->segment_pending = FALSE;
+    gst_pad_push_event (srcpad, gst_event_new_segment (&self->video_pad->segment));
+  }
+  return gst_pad_push_event (srcpad, event);
+}
+
+/* The video's events pass as they would through a filter. Those of the key end here. */
+static gboolean
+gst_bc_roi_key_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
+{
+  GstBcRoiKey *self = GST_BC_ROI_KEY (aggregator);
+  const gboolean is_video = pad == self->video_pad;
+  const GstSegment *segment;
+  gboolean handled = TRUE;
+
+  switch (GST_EVENT_TYPE (event)) {
+    case GST_EVENT_SEGMENT:
+      if (is_video) {
+        gst_event_parse_segment (event, &segment);
+        gst_aggregator_update_segment (aggregator, segment);
+        self->segment_pending = TRUE;
+      }
+      return PARENT_CLASS->sink_event (aggregator, pad, event);
+    case GST_EVENT_GAP:
+      return is_video ? forward_event (self, event)
+                      : PARENT_CLASS->sink_event (aggregator, pad, event);
+    case GST_EVENT_STREAM_START:
+    case GST_EVENT_FLUSH_START:
+    case GST_EVENT_FLUSH_STOP:
+    case GST_EVENT_EOS:
+      return PARENT_CLASS->sink_event (aggregator, pad, event);
+    case GST_EVENT_CAPS:
+      handled = take_caps (self, pad, event);
+      break;
+    default:
+      if (is_video)
+        return forward_event (self, event);
+  }
+  gst_event_unref (event);
+  return handled;
+}
+
+/* Answers with what the peer of `other` can do. */
+static gboolean
+proxy_caps (GstPad *other, GstQuery *query)
+{
+  g_autoptr (GstCaps) ours = gst_pad_get_pad_template_caps (other);
+  g_autoptr (GstCaps) wanted = NULL;
+  g_autoptr (GstCaps) theirs = NULL;
+  g_autoptr (GstCaps) result = NULL;
+  GstCaps *filter;
+
+  gst_query_parse_caps (query, &filter);
+  wanted = gst_caps_intersect_full (filter ? filter : ours, ours, GST_CAPS_INTERSECT_FIRST);
+  theirs = gst_pad_peer_query_caps (other, wanted);
+  result = gst_caps_intersect_full (theirs, wanted, GST_CAPS_INTERSECT_FIRST);
+  gst_query_set_caps_result (query, result);
+  return TRUE;
+}
+
+static gboolean
+gst_bc_roi_key_sink_query (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *query)
+{
+  const gboolean is_video = pad == GST_BC_ROI_KEY (aggregator)->video_pad;
+
+  if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS && is_video)
+    return proxy_caps (aggregator->srcpad, query);
+  if (GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION)
+    return PARENT_CLASS->sink_query (aggregator, pad, query);
+  if (is_video)
+    return gst_bc_zone_query_allocation (aggregator->srcpad, query);
+  gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  return TRUE;
+}
+
+static gboolean
+gst_bc_roi_key_src_query (GstAggregator *aggregator, GstQuery *query)
+{
+  if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS)
+    return proxy_caps (GST_PAD (GST_BC_ROI_KEY (aggregator)->video_pad), query);
+  return PARENT_CLASS->src_query (aggregator, query);
+}
+
+/* The output has the video's caps and buffers, so there is nothing to choose. */
+static gboolean
+gst_bc_roi_key_negotiate (GstAggregator *aggregator)
+{
+  return TRUE;
+}
+
+static void
+gst_bc_roi_key_class_init (GstBcRoiKeyClass *klass)
+{
+  static const GEnumValue channels[] = {
+    { CHANNEL_AUTO, "Alpha if the format has it, otherwise luma", "auto" },
+    { CHANNEL_LUMA, "Luma", "luma" },
+    { CHANNEL_ALPHA, "Alpha", "alpha" },
+    { 0, NULL, NULL },
+  };
+  const GType channel_type = g_enum_register_static ("GstBcRoiKeyChannel", channels);
+  GstStaticPadTemplate *const templates[] = { &sink_template, &key_template, &src_template };
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+  GstAggregatorClass *aggregator_class = GST_AGGREGATOR_CLASS (klass);
+
+  object_class->set_property = gst_bc_roi_key_set_property;
+  object_class->get_property = gst_bc_roi_key_get_property;
+  g_object_class_install_property (object_class, PROP_CHANNEL,
+      g_param_spec_enum ("channel", "Channel", "The part of the key stream that gives the levels",
+          channel_type, CHANNEL_AUTO, PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_THRESHOLD,
+      g_param_spec_double ("threshold", "Threshold",
+          "Lower levels are noise and become background, from 0 (black) to 1 (white)", 0, 1, 0.03,
+          PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_MAX_BOXES, gst_bc_param_spec_max_boxes ());
+  g_object_class_install_property (
+      object_class, PROP_BOX_DELTA_QP, gst_bc_param_spec_box_delta_qp ());
+  gst_type_mark_as_plugin_api (channel_type, 0);
+
+  gst_element_class_set_static_metadata (element_class, "Zones from a key", "Filter/Video",
+      "Takes zones of interest from the luma or alpha of a second stream", GST_BC_AUTHOR);
+  for (gsize i = 0; i < G_N_ELEMENTS (templates); i++) {
+    gst_element_class_add_static_pad_template_with_gtype (
+        element_class, templates[i], GST_TYPE_AGGREGATOR_PAD);
+  }
+
+  aggregator_class->start = gst_bc_roi_key_start;
+  aggregator_class->stop = gst_bc_roi_key_stop;
+  aggregator_class->flush = gst_bc_roi_key_flush;
+  aggregator_class->sink_event = gst_bc_roi_key_sink_event;
+  aggregator_class->sink_query = gst_bc_roi_key_sink_query;
+  aggregator_class->src_query = gst_bc_roi_key_src_query;
+  aggregator_class->negotiate = gst_bc_roi_key_negotiate;
+  aggregator_class->get_next_time = gst_bc_roi_key_get_next_time;
+  aggregator_class->aggregate = gst_bc_roi_key_aggregate;
+}
+
+static GstAggregatorPad *
+add_sink_pad (GstBcRoiKey *self, const gchar *name)
+{
+  GstPad *pad =
+      gst_pad_new_from_template (gst_element_get_pad_template (GST_ELEMENT (self), name), name);
+
+  gst_element_add_pad (GST_ELEMENT (self), pad);
+  return GST_AGGREGATOR_PAD (pad);
+}
+
+static void
+gst_bc_roi_key_init (GstBcRoiKey *self)
+{
+  self->video_pad = add_sink_pad (self, "sink");
+  self->key_pad = add_sink_pad (self, "key");
+}
