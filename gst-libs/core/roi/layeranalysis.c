@@ -94,7 +94,6 @@ typedef struct {
   const BcLayerAnalysis *analysis;
   const BcLayerInput *input;
   int quantiser;
-  int n_tiles; /* with the blank ones between stripes */
 } Task;
 
 typedef struct {
@@ -244,7 +243,7 @@ transform_job (void *data, int job, int thread)
   const Task *task = data;
   const BcLayerGrid *grid = &task->analysis->grid;
 
-  for (int i = job * TILES_PER_JOB; i < MIN ((job + 1) * TILES_PER_JOB, task->n_tiles); i++)
+  for (int i = job * TILES_PER_JOB; i < MIN ((job + 1) * TILES_PER_JOB, grid->n_tiles); i++)
     transform_tile (task, &grid->tiles[i], &grid->coefs[i]);
 }
 
@@ -252,13 +251,11 @@ int
 bc_layer_analyse_residual (BcLayerAnalysis *analysis, const BcLayerInput *input, BcWorkers *workers)
 {
   const BcLayerGrid *grid = &analysis->grid;
-  const BcLayerStripe *last = &grid->stripe[grid->n_stripes - 1];
-  Task task = { analysis, input, bc_layer_mix_quantiser (input->background_qp),
-    (int) (last->tiles - grid->tiles) + last->n_tiles };
+  Task task = { analysis, input, bc_layer_mix_quantiser (input->background_qp) };
   int peak = 0, plane = 1;
 
-  bc_workers_run (workers, bc_div_up (task.n_tiles, TILES_PER_JOB), transform_job, &task);
-  for (int i = 0; i < task.n_tiles; i++) {
+  bc_workers_run (workers, bc_div_up (grid->n_tiles, TILES_PER_JOB), transform_job, &task);
+  for (int i = 0; i < grid->n_tiles; i++) {
     for (int block = 0; block < BC_LAYER_TILE_BLOCKS; block++)
       peak = MAX (peak, grid->tiles[i].peak[block]);
   }

@@ -3,6 +3,7 @@
 
 #include "core/base/sei.h"
 #include "core/roi/layeranalysis.h"
+#include "core/roi/layerforecast.h"
 #include "core/roi/layerwriter.h"
 
 /* Each stripe learns its probabilities anew, so it needs this much work to be worth having. */
@@ -10,11 +11,15 @@
 #define TILES_PER_STRIPE 200
 #define BANDS_PER_STRIPE 2
 
+/* No plane takes more than four bits for each sample. */
+#define MAX_TILE_BYTES (BC_LAYER_TILE_BLOCKS * 64 / 2)
+#define PLANE_HEADER_BYTES(n_stripes) (1 + 2 * (n_stripes))
+
 struct BcLayerEncoder {
   BcLayerWriter writer[BC_LAYER_MAX_STRIPES];
   GByteArray *bytes[BC_LAYER_MAX_STRIPES];
   BcLayerAnalysis analysis;
-  size_t stripe_limit;
+  BcLayerStretch stretch;
 };
 
 BcLayerEncoder *
@@ -58,40 +63,87 @@ write_job (void *data, int job, int thread)
 {
   BcLayerEncoder *encoder = data;
 
-  bc_layer_writer_run (&encoder->writer[job], encoder->stripe_limit);
+  bc_layer_writer_run (&encoder->writer[job], &encoder->stretch);
 }
 
-/* Codes no more of a plane than will be sent. Its bytes are taken from the stripes in turn, so all
- * get the same limit, which rises when some finish below it. */
-static void
-write_plane (BcLayerEncoder *encoder, int plane, size_t room, BcWorkers *workers)
+static int64_t
+plane_bytes (const BcLayerEncoder *encoder)
 {
-  const int n_stripes = encoder->analysis.grid.n_stripes;
-  size_t used = 0;
-  int n_open = n_stripes;
+  int64_t bytes = 0;
 
-  for (int s = 0; s < n_stripes; s++)
+  for (int s = 0; s < encoder->analysis.grid.n_stripes; s++)
+    bytes += encoder->bytes[s]->len;
+  return bytes;
+}
+
+static bool
+plane_is_finished (const BcLayerEncoder *encoder)
+{
+  bool finished = true;
+
+  for (int s = 0; s < encoder->analysis.grid.n_stripes; s++)
+    finished &= encoder->writer[s].finished;
+  return finished;
+}
+
+/* Codes the plane in stretches, and after each corrects the threshold by how the forecast fared. */
+static void
+write_fitted_plane (BcLayerEncoder *encoder, const BcLayerForecast *forecast, int least_threshold,
+    int64_t room, BcWorkers *workers)
+{
+  static const int ends[] = { 4, 10, 17, 23, 27, 30, BC_LAYER_STRETCH_UNITS };
+  /* As if a sixteenth of the plane had already come out as foretold. */
+  const int64_t trust = 1 + room / 16;
+  int64_t foretold = 0, spent = 0;
+  int start = 0;
+
+  for (size_t i = 0; i < G_N_ELEMENTS (ends) && spent < room; start = ends[i++]) {
+    const int64_t at_this_rate =
+        (room - spent) * BC_LAYER_STRETCH_UNITS / (BC_LAYER_STRETCH_UNITS - start);
+    const int fitted =
+        bc_layer_forecast_threshold (forecast, at_this_rate * (foretold + trust) / (spent + trust));
+    const int threshold = MAX (fitted, least_threshold);
+
+    encoder->stretch = (BcLayerStretch){ threshold,
+      fitted > least_threshold ? bc_layer_first_threshold (threshold) : threshold, ends[i], room };
+    bc_workers_run (workers, encoder->analysis.grid.n_stripes, write_job, encoder);
+    foretold +=
+        bc_layer_forecast_bytes (forecast, threshold) * (ends[i] - start) / BC_LAYER_STRETCH_UNITS;
+    spent = plane_bytes (encoder);
+  }
+}
+
+/* Codes little more of a plane than there is room for. */
+static void
+write_plane (BcLayerEncoder *encoder, int plane, bool is_deepest, size_t room, BcWorkers *workers)
+{
+  const BcLayerGrid *grid = &encoder->analysis.grid;
+  const int step = bc_layer_step (plane);
+
+  for (int s = 0; s < grid->n_stripes; s++)
     bc_layer_writer_start_plane (&encoder->writer[s], plane, encoder->bytes[s]);
-  encoder->stripe_limit = 0;
-  while (n_open > 0 && used < room) {
-    encoder->stripe_limit += (room - used + n_open - 1) / n_open;
-    bc_workers_run (workers, n_stripes, write_job, encoder);
-    used = n_open = 0;
-    for (int s = 0; s < n_stripes; s++) {
-      const size_t length = encoder->bytes[s]->len;
 
-      used += MIN (length, encoder->stripe_limit);
-      n_open += !encoder->writer[s].finished || length > encoder->stripe_limit;
+  if (room / MAX_TILE_BYTES < (size_t) grid->n_tiles) {
+    const BcLayerForecast forecast = bc_layer_forecast (&encoder->analysis.dsp, grid, plane);
+    const int64_t data_room = (int64_t) room - PLANE_HEADER_BYTES (grid->n_stripes);
+
+    /* A plane is the last if it would about fill the room at its lowest threshold. The deepest is
+     * never made finer than was asked for. */
+    if (data_room > 0 && forecast.bytes[0] + forecast.bytes[0] / 16 > data_room) {
+      write_fitted_plane (encoder, &forecast, is_deepest ? step : 0, data_room, workers);
+      return;
     }
   }
+  encoder->stretch = (BcLayerStretch){ step, step, BC_LAYER_STRETCH_UNITS, room };
+  bc_workers_run (workers, grid->n_stripes, write_job, encoder);
 }
 
 static uint8_t
 mean_in_sixteenths (BcLayerRemainders remainders, int step)
 {
-  const uint64_t whole = remainders.count * step;
+  const int64_t whole = remainders.count * step;
 
-  return whole == 0 ? 0 : (uint8_t) MIN ((16 * remainders.sum + whole / 2) / whole, 15);
+  return whole == 0 ? 0 : (uint8_t) CLAMP ((16 * remainders.sum + whole / 2) / whole, 0, 15);
 }
 
 /* The centroids, which give the least squared error. */
@@ -166,14 +218,12 @@ bc_layer_encode (
     bc_layer_writer_init (&encoder->writer[s], &analysis->dsp, &analysis->grid, s);
 
   for (int plane = first_plane; plane <= last_plane && payload->len < budget; plane++) {
-    size_t data_size = 0;
-
-    write_plane (encoder, plane, budget - payload->len, workers);
+    write_plane (encoder, plane, plane == last_plane, budget - payload->len, workers);
     bc_layer_append_plane (payload, choose_points (encoder, plane), encoder->bytes, n_stripes);
-    for (int s = 0; s < n_stripes; s++)
-      data_size += encoder->bytes[s]->len;
-    if (payload->len - data_size < budget)
+    if (payload->len - (size_t) plane_bytes (encoder) < budget)
       useful = MIN (payload->len, budget);
+    if (!plane_is_finished (encoder))
+      break;
   }
   g_byte_array_set_size (payload, useful);
   if (useful > 0)

@@ -95,6 +95,7 @@ bc_layer_grid_deal (BcLayerGrid *grid, int n_stripes)
   }
   memset (grid->tiles, 0, needed * sizeof (BcLayerTile));
 
+  grid->n_tiles = needed;
   grid->n_stripes = n_stripes;
   for (int s = 0; s < n_stripes; s++) {
     BcLayerStripe *stripe = &grid->stripe[s];

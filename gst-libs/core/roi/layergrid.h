@@ -17,7 +17,10 @@ typedef struct {
   uint8_t count[BC_LAYER_TILE_BLOCKS];        /* of those bits */
   uint8_t depth[BC_LAYER_TILE_BLOCKS];        /* planes that the block takes part in */
   union {
-    uint16_t peak[BC_LAYER_TILE_BLOCKS];  /* encoder: the largest magnitude */
+    struct {
+      uint64_t found[BC_LAYER_TILE_BLOCKS]; /* encoder: `significant` in the order of storage */
+      uint16_t peak[BC_LAYER_TILE_BLOCKS];  /* encoder: the largest magnitude */
+    };
     uint8_t planes[BC_LAYER_TILE_BLOCKS]; /* decoder: the last plane that reached the block */
   };
   uint16_t column;
@@ -53,6 +56,7 @@ typedef struct {
 
   BcLayerTile *tiles;
   BcLayerCoefs *coefs;
+  int n_tiles; /* of all stripes, with the blank ones */
   int capacity;
 } BcLayerGrid;
 

@@ -7,17 +7,17 @@
 #include "core/base/rangecoder.h"
 #include "core/roi/layergrid.h"
 
-#define BC_LAYER_BANDS 6
-#define BC_LAYER_CROWDS 12
+#define BC_LAYER_REGIONS 16
+#define BC_LAYER_CROWDS 8
 #define BC_LAYER_COUNTS 6
 
 /* Plane 1 holds magnitudes of up to so many steps. */
 #define BC_LAYER_MAX_STEPS 31
 
 typedef struct {
-  BcRangeContext news[BC_LAYER_COUNTS][BC_LAYER_COUNTS];
-  BcRangeContext significant[BC_LAYER_BANDS * BC_LAYER_CROWDS];
-  BcRangeContext last[BC_LAYER_BANDS * BC_LAYER_CROWDS];
+  BcRangeContext news[BC_LAYER_COUNTS * BC_LAYER_COUNTS];
+  BcRangeContext significant[BC_LAYER_REGIONS * BC_LAYER_CROWDS];
+  BcRangeContext last[BC_LAYER_REGIONS * BC_LAYER_CROWDS];
   BcRangeContext refinement[2];
 } BcLayerBlockModel;
 
@@ -38,7 +38,7 @@ typedef struct {
   BcLayerCrowd around[64]; /* what a coefficient adds to the crowd */
   uint8_t index[64];       /* scan position to index in a block */
   uint8_t position[64];    /* and back */
-  uint8_t band[64];        /* the first context of a position's band */
+  uint8_t region[64];      /* the first context of a position's part of the spectrum */
   uint8_t crowd_class[256];
   uint8_t count_class[129];
 } BcLayerScan;
@@ -60,7 +60,7 @@ bc_layer_crowd_add (BcLayerCrowd *crowd, const BcLayerCrowd *more)
 static BC_ALWAYS_INLINE void
 bc_layer_crowd_start (BcLayerCrowd *crowd, const BcLayerCrowd *earlier, int nearby)
 {
-  const uint8_t from_nearby = (uint8_t) MIN (nearby, 48);
+  const uint8_t from_nearby = (uint8_t) MIN (nearby / 2, 48);
 
   for (int i = 0; i < 4; i++)
     crowd->part[i] = earlier->part[i] + earlier->part[i] + from_nearby;
@@ -69,7 +69,7 @@ bc_layer_crowd_start (BcLayerCrowd *crowd, const BcLayerCrowd *earlier, int near
 static BC_ALWAYS_INLINE int
 bc_layer_coef_context (const BcLayerScan *scan, const BcLayerCrowd *crowd, int position)
 {
-  return scan->band[position] + scan->crowd_class[crowd->at[position]];
+  return scan->region[position] + scan->crowd_class[crowd->at[position]];
 }
 
 static BC_ALWAYS_INLINE BcRangeContext *
@@ -113,5 +113,5 @@ bc_layer_nearby (const BcLayerTile *tile, int block)
 static BC_ALWAYS_INLINE BcRangeContext *
 bc_layer_news_context (BcLayerBlockModel *model, const BcLayerScan *scan, int count, int nearby)
 {
-  return &model->news[scan->count_class[count]][scan->count_class[nearby]];
+  return &model->news[BC_LAYER_COUNTS * scan->count_class[count] + scan->count_class[nearby]];
 }

@@ -24,14 +24,16 @@ bc_layer_writer_start_plane (BcLayerWriter *writer, int plane, GByteArray *bytes
   bc_layer_model_start_plane (&writer->model);
 }
 
-/* The coefficients whose highest bit is in this plane, in scan order. */
+/* The coefficients that become significant, in scan order. */
 static BC_ALWAYS_INLINE uint64_t
-find_news (const BcLayerWriter *writer, const int16_t *coefs, int step)
+find_news (const BcLayerWriter *writer, BcLayerTile *tile, int block, const int16_t *coefs)
 {
-  uint64_t found = writer->dsp->reaching (coefs, step), news = 0;
+  uint64_t found, news = 0;
 
-  if (writer->plane > 1)
-    found &= ~writer->dsp->reaching (coefs, 2 * step);
+  if (tile->count[block] == 0 && tile->peak[block] < writer->stretch.first_threshold)
+    return 0;
+  found = writer->dsp->reaching (coefs, writer->stretch.threshold) & ~tile->found[block];
+  tile->found[block] |= found;
   for (; found; found &= found - 1)
     news |= UINT64_C (1) << writer->scan->position[__builtin_ctzll (found)];
   return news;
@@ -47,7 +49,7 @@ write_refinements (BcLayerWriter *writer, BcRangeEncoder *coder, BcLayerBlockMod
 
   for (; significant; significant &= significant - 1) {
     const int position = __builtin_ctzll (significant);
-    const int magnitude = abs (coefs[scan->index[position]]);
+    const int magnitude = coefs[scan->index[position]]; /* the sign went with the first bit */
 
     bc_range_put (coder, &model->refinement[magnitude >= 4 * step], magnitude & step);
     bc_layer_crowd_add (earlier, &scan->around[position]);
@@ -58,17 +60,20 @@ write_refinements (BcLayerWriter *writer, BcRangeEncoder *coder, BcLayerBlockMod
 
 /* Returns how many there were. */
 static BC_ALWAYS_INLINE int
-write_news (BcLayerWriter *writer, BcRangeEncoder *coder, BcLayerBlockModel *model,
-    const int16_t *coefs, uint64_t candidates, uint64_t news, BcLayerCrowd *crowd)
+write_news (BcLayerWriter *writer, BcRangeEncoder *coder, BcLayerBlockModel *model, int16_t *coefs,
+    uint64_t candidates, uint64_t news, BcLayerCrowd *crowd)
 {
   const BcLayerScan *scan = writer->scan;
   const int step = bc_layer_step (writer->plane);
-  uint32_t sum = 0;
-  int count = 0;
+  const int greatest = (writer->plane == 1 ? BC_LAYER_MAX_STEPS + 1 : 2) * step - 1;
+  int sum = 0, count = 0;
 
   do {
     const int position = __builtin_ctzll (news);
-    const int value = coefs[scan->index[position]];
+    int16_t *coef = &coefs[scan->index[position]];
+    const int value = *coef;
+    /* Later planes refine what the decoder believes, which a fitted threshold can make untrue. */
+    const int magnitude = bc_clip (abs (value), step, greatest);
 
     for (int at; (at = __builtin_ctzll (candidates)) != position; candidates &= candidates - 1)
       bc_range_put (coder, &model->significant[bc_layer_coef_context (scan, crowd, at)], false);
@@ -81,13 +86,14 @@ write_news (BcLayerWriter *writer, BcRangeEncoder *coder, BcLayerBlockModel *mod
     bc_range_put_even (coder, value < 0);
     if (G_UNLIKELY (writer->plane == 1)) {
       writer->coder = *coder;
-      bc_range_put_unsigned (&writer->coder, &writer->model.steps, abs (value) / step - 1);
+      bc_range_put_unsigned (&writer->coder, &writer->model.steps, magnitude / step - 1);
       *coder = writer->coder;
     }
     if (candidates)
       bc_range_put (coder, &model->last[context], !news);
     bc_layer_crowd_add (crowd, &scan->around[position]);
-    sum += abs (value) & (step - 1);
+    *coef = (int16_t) magnitude;
+    sum += abs (value) - (magnitude & -step);
     count++;
   } while (news);
   writer->first.sum += sum;
@@ -96,13 +102,13 @@ write_news (BcLayerWriter *writer, BcRangeEncoder *coder, BcLayerBlockModel *mod
 }
 
 static BC_ALWAYS_INLINE void
-write_block (BcLayerWriter *writer, BcRangeEncoder *coder, BcLayerTile *tile, int block,
-    const int16_t *coefs)
+write_block (
+    BcLayerWriter *writer, BcRangeEncoder *coder, BcLayerTile *tile, int block, int16_t *coefs)
 {
   BcLayerBlockModel *model = bc_layer_block_model (&writer->model, block);
-  const int step = bc_layer_step (writer->plane), nearby = bc_layer_nearby (tile, block);
+  const int nearby = bc_layer_nearby (tile, block);
   const uint64_t significant = tile->significant[block];
-  const uint64_t news = tile->peak[block] >= step ? find_news (writer, coefs, step) : 0;
+  const uint64_t news = find_news (writer, tile, block, coefs);
   BcLayerCrowd earlier = { 0 }, crowd;
 
   write_refinements (writer, coder, model, coefs, significant, &earlier);
@@ -119,33 +125,35 @@ write_block (BcLayerWriter *writer, BcRangeEncoder *coder, BcLayerTile *tile, in
 }
 
 static bool
-wakes (const BcLayerTile *tile, int plane)
+wakes (const BcLayerTile *tile, int plane, int threshold)
 {
-  int peak = 0;
+  bool any = false;
 
-  /* A block's peak is zero unless it shows within the block's depth. */
   for (int block = 0; block < BC_LAYER_TILE_BLOCKS; block++)
-    peak |= tile->peak[block];
-  return peak >= bc_layer_step (plane);
+    any |= (tile->peak[block] >= threshold) & (tile->depth[block] >= plane);
+  return any;
 }
 
 void
-bc_layer_writer_run (BcLayerWriter *writer, size_t limit)
+bc_layer_writer_run (BcLayerWriter *writer, const BcLayerStretch *stretch)
 {
   const BcLayerStripe *stripe = writer->stripe;
   const int plane = writer->plane;
   BcRangeEncoder coder = writer->coder;
   BcLayerWalk *walk = &writer->walk;
+  const int to_leave = stripe->n_tiles - stripe->n_tiles * stretch->end / BC_LAYER_STRETCH_UNITS;
 
   if (writer->finished)
     return;
-  for (; walk->left > 0 && coder.bytes->len < limit; bc_layer_walk_next (walk)) {
+  writer->stretch = *stretch;
+  for (; walk->left > to_leave && coder.bytes->len < stretch->max_bytes;
+       bc_layer_walk_next (walk)) {
     BcLayerTile *tile = &stripe->tiles[walk->index];
 
     if (tile->max_depth < plane)
       continue;
     if (!tile->awake) {
-      tile->awake = wakes (tile, plane);
+      tile->awake = wakes (tile, plane, stretch->first_threshold);
       bc_range_put (&coder, bc_layer_wakes_context (&writer->model, tile), tile->awake);
       if (!tile->awake)
         continue;

@@ -7,9 +7,19 @@
 
 /* For the mean of what lies below the step in the coefficients that a plane has coded. */
 typedef struct {
-  uint64_t sum;
-  uint64_t count;
+  int64_t sum;
+  int64_t count;
 } BcLayerRemainders;
+
+/* A stretch of a plane. The thresholds are the step, unless the plane is fitted to a budget. */
+typedef struct {
+  int threshold;       /* the least magnitude that becomes significant */
+  int first_threshold; /* the least peak of a block that has no significant coefficient yet */
+  int end;             /* how far into the plane it goes, in BC_LAYER_STRETCH_UNITS */
+  size_t max_bytes;    /* it ends sooner once the stripe's plane has so many */
+} BcLayerStretch;
+
+#define BC_LAYER_STRETCH_UNITS 32
 
 typedef struct {
   const BcLayerDsp *dsp;
@@ -18,6 +28,7 @@ typedef struct {
   BcLayerModel model;
 
   int plane;
+  BcLayerStretch stretch;
   BcLayerWalk walk;
   BcRangeEncoder coder;
   bool finished;
@@ -31,5 +42,4 @@ void bc_layer_writer_init (
 /* Empties `bytes`, which will hold the plane. */
 void bc_layer_writer_start_plane (BcLayerWriter *writer, int plane, GByteArray *bytes);
 
-/* Goes on until the plane is finished or has at least `limit` bytes. */
-void bc_layer_writer_run (BcLayerWriter *writer, size_t limit);
+void bc_layer_writer_run (BcLayerWriter *writer, const BcLayerStretch *stretch);
