@@ -3,15 +3,18 @@
 
 #include <string.h>
 
+#define NO_BOX (-1)
+
 /* Equal bits side by side, in a band of equal rows. A band's runs are set and clear in turn and
  * cover its width, so one pass finds both shapes and holes. The runs of a shape form a tree whose
  * root is the first of them. */
 typedef struct BcRun {
   int parent;
-  int area; /* at a root, of the whole shape; then the index of its box */
+  int area; /* at a root, of the whole shape */
   int seen; /* at a root, how much of that area had the same value before */
+  int box;  /* of the shape that it ends up in */
   uint16_t start, end, top, bottom;
-  bool set, kept_set, at_border;
+  bool set, at_border;
 } Run;
 
 void
@@ -114,15 +117,12 @@ measure_shapes (BcShapes *shapes, const BcBitmap *bitmap, const BcBitmap *before
   }
 }
 
-/* A small shape takes the value of what surrounds it, which is left of its first run. */
 static bool
-stays_set (const Run *root, int min_area)
+is_small (const Run *root, int min_area)
 {
   const bool is_known = root->seen > root->area / 2;
 
-  if (root->area >= (is_known ? min_area / 2 : min_area))
-    return root->set;
-  return !root->at_border && root[-1].kept_set;
+  return root->area < (is_known ? min_area / 2 : min_area);
 }
 
 static BcBox
@@ -142,20 +142,24 @@ bc_shapes_clean (
   measure_shapes (shapes, bitmap, before);
   for (Run *run = shapes->runs; run < shapes->runs + shapes->n_runs; run++) {
     const BcBox box = { run->start, run->top, run->end - run->start, run->bottom - run->top };
-    Run *root = &shapes->runs[run->parent];
+    const Run *root = &shapes->runs[run->parent];
 
-    run->kept_set = run == root ? stays_set (root, min_area) : root->kept_set;
-    if (run->kept_set != run->set) {
-      for (int y = run->top; y < run->bottom; y++)
-        bc_bitmap_invert_run (bitmap, y, run->start, run->end);
-    } else if (run->set && run == root) {
-      root->area = (int) boxes->len;
-      g_array_append_val (boxes, box);
-    } else if (run->set) {
-      BcBox *bounds = &g_array_index (boxes, BcBox, root->area);
-
-      *bounds = box_union (*bounds, box);
+    if (run != root) {
+      run->box = root->box;
+    } else if (is_small (run, min_area)) {
+      /* It becomes a part of what surrounds it, which lies left of its first run. */
+      run->box = run->at_border ? NO_BOX : run[-1].box;
+    } else {
+      run->box = run->set ? (int) boxes->len : NO_BOX;
+      if (run->set)
+        g_array_append_val (boxes, box);
     }
+
+    if (run->box != NO_BOX)
+      g_array_index (boxes, BcBox, run->box) =
+          box_union (g_array_index (boxes, BcBox, run->box), box);
+    for (int y = run->top; run->set != (run->box != NO_BOX) && y < run->bottom; y++)
+      bc_bitmap_invert_run (bitmap, y, run->start, run->end);
   }
 }
 

@@ -25,8 +25,8 @@ G_BEGIN_DECLS
  *
  * A level of interest for each pixel. A frame may have several masks; the highest level counts.
  *
- * The meta follows its frame through a scaler, which changes only the sizes here. As with
- * #GstVideoRegionOfInterestMeta, elements that move pixels in other ways drop it.
+ * The meta follows its frame through a scaler, which changes only the sizes here. Like
+ * #GstVideoRegionOfInterestMeta it is dropped by videocrop, and not turned by videoflip.
  */
 typedef struct {
   GstMeta meta;

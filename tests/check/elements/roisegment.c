@@ -1,0 +1,390 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Generated scenes with a disc on a background, so that the true mask is known. */
+#include <math.h>
+#include <string.h>
+
+#include "../common/masks.h"
+#include "gst/broadcast/gstbcmaskmeta.h"
+
+#define WIDTH 322
+#define HEIGHT 242
+#define RADIUS 44
+
+/* In 8-bit levels. */
+typedef struct {
+  int yuv[3];
+  int pattern; /* the reach of a coarse pattern that moves with the surface */
+  int detail;  /* the same for one that differs from pixel to pixel */
+} Surface;
+
+typedef struct {
+  Surface disc, background;
+  int speed;        /* of the disc, in pixels a frame */
+  double pan, zoom; /* of the camera, for each frame */
+  double fade;      /* the share of brightness lost in each frame */
+  int noise;
+  gboolean specks;   /* 2x2 spots of each surface on the other */
+  gboolean top_only; /* the disc is not in the bottom field */
+  int x, seed;       /* where the disc starts; which patterns */
+  int frame;
+} Scene;
+
+static const Surface grey = { { 90, 128, 128 }, 0, 0 }, white = { { 220, 128, 128 }, 0, 0 };
+static const Surface red = { { 90, 102, 240 }, 0, 0 }, grainy = { { 90, 128, 128 }, 0, 40 };
+static const Surface patterned = { { 120, 128, 128 }, 90, 0 };
+
+/* From -1 to 1. */
+static double
+hash (int x, int y, int seed)
+{
+  guint32 value = (guint32) x * 0x9e3779b1 + (guint32) y * 0x85ebca77 + (guint32) seed * 0xc2b2ae3d;
+
+  value = (value ^ value >> 15) * 0x2c1b3c6d;
+  value = (value ^ value >> 12) * 0x297a2d39;
+  return (value >> 8) / (double) (1 << 23) - 1;
+}
+
+static double
+coarse_pattern (double x, double y, int seed)
+{
+  const int column = (int) floor (x / 7), row = (int) floor (y / 7);
+  const double u = x / 7 - column, v = y / 7 - row;
+
+  return (1 - v) * ((1 - u) * hash (column, row, seed) + u * hash (column + 1, row, seed)) +
+      v * ((1 - u) * hash (column, row + 1, seed) + u * hash (column + 1, row + 1, seed));
+}
+
+static int
+disc_x (const Scene *scene)
+{
+  return 100 + scene->x + scene->speed * scene->frame;
+}
+
+static int
+disc_level (int x, int y, gconstpointer data)
+{
+  const Scene *scene = data;
+  const int dx = x - disc_x (scene), dy = y - HEIGHT / 2;
+
+  return dx * dx + dy * dy <= RADIUS * RADIUS && !(scene->top_only && y % 2) ? 255 : 0;
+}
+
+static int
+paint_scene (int component, int x, int y, gconstpointer data)
+{
+  const Scene *scene = data;
+  const gboolean is_speck = scene->specks && x % 26 < 2 && y % 22 < 2;
+  const gboolean is_disc = (disc_level (x, y, scene) != 0) != is_speck;
+  const Surface *surface = is_disc ? &scene->disc : &scene->background;
+  const double scale = is_disc ? 1 : 1 - scene->zoom * scene->frame;
+  const double u =
+      is_disc ? x - disc_x (scene) : (x - WIDTH / 2.0) * scale + scene->pan * scene->frame;
+  double value = surface->yuv[component];
+
+  if (component == 0) {
+    if (surface->pattern)
+      value += surface->pattern *
+          coarse_pattern (u, (y - HEIGHT / 2.0) * scale, 2 * scene->seed + is_disc);
+    value = (value + surface->detail * hash (x, y, -1)) * (1 - scene->fade * scene->frame);
+  }
+  return (int) (4 * (value + scene->noise * hash (x, y, 9 + 3 * scene->frame + component)) + 2);
+}
+
+static GstVideoInfo
+scene_info (GstVideoFormat format, gboolean interlaced)
+{
+  return bc_test_info (format, WIDTH, HEIGHT,
+      interlaced ? "colorimetry=bt709,interlace-mode=interleaved" : "colorimetry=bt709");
+}
+
+static GstBuffer *
+next_frame (GstHarness *harness, const GstVideoInfo *info, Scene *scene, GstBufferFlags flags)
+{
+  GstBuffer *frame;
+
+  scene->frame++;
+  frame = bc_test_paint (info, scene->frame, paint_scene, scene);
+  GST_BUFFER_FLAG_SET (frame, flags);
+  return gst_harness_push_and_pull (harness, frame);
+}
+
+typedef struct {
+  double overlap;  /* with the disc: intersection over union */
+  double coverage; /* of the picture */
+} Result;
+
+/* Plays some frames, and measures the last. */
+static Result
+play (GstHarness *harness, const GstVideoInfo *info, Scene *scene, int frames, GstBufferFlags flags)
+{
+  g_autoptr (GstBuffer) frame = NULL;
+  g_autofree guint8 *levels = NULL;
+  int both = 0, either = 0, found = 0;
+
+  for (int i = 0; i < frames; i++) {
+    gst_clear_buffer (&frame);
+    frame = next_frame (harness, info, scene, flags);
+  }
+  levels = bc_test_levels (info, frame);
+  for (int i = 0; i < WIDTH * HEIGHT; i++) {
+    const gboolean is_disc = disc_level (i % WIDTH, i / WIDTH, scene) != 0;
+
+    both += levels[i] && is_disc;
+    either += levels[i] || is_disc;
+    found += levels[i] != 0;
+  }
+  return (Result){ (double) both / either, (double) found / (WIDTH * HEIGHT) };
+}
+
+static Result
+segment (const char *properties, Scene scene, GstVideoFormat format, gboolean interlaced)
+{
+  const GstVideoInfo info = scene_info (format, interlaced);
+  GstHarness *harness = bc_test_harness (&info, "roisegment %s", properties);
+  const Result result = play (harness, &info, &scene, 3, 0);
+
+  GST_INFO ("%s: overlap %.3f, coverage %.3f", properties, result.overlap, result.coverage);
+  bc_test_harness_free (harness);
+  return result;
+}
+
+static Result
+segment_i420 (const char *properties, Scene scene)
+{
+  return segment (properties, scene, GST_VIDEO_FORMAT_I420, FALSE);
+}
+
+GST_START_TEST (each_criterion_finds_the_disc)
+{
+  static const GstVideoFormat formats[] = { GST_VIDEO_FORMAT_I420, GST_VIDEO_FORMAT_NV16,
+    GST_VIDEO_FORMAT_I422_10LE, GST_VIDEO_FORMAT_P010_10LE };
+  const struct {
+    const char *properties;
+    Scene scene;
+    double overlap;
+  } cases[] = {
+    { "criteria=brightness", { white, grey, .speed = 3, .noise = 5, .specks = TRUE }, 0.98 },
+    { "criteria=colour colour=0xff0000", { red, grey, .speed = 3, .noise = 5, .specks = TRUE },
+        0.94 },
+    { "criteria=texture", { grainy, grey, .speed = 3, .noise = 3 }, 0.8 },
+    { "criteria=motion", { patterned, patterned, .speed = 3, .noise = 5 }, 0.75 },
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (formats); i++) {
+    const gboolean interlaced = i == 1 || i == 3;
+    const double overlap =
+        segment (cases[__i__].properties, cases[__i__].scene, formats[i], interlaced).overlap;
+
+    fail_unless (overlap >= cases[__i__].overlap, "%s, format %d: %.3f", cases[__i__].properties,
+        (int) i, overlap);
+  }
+}
+GST_END_TEST;
+
+GST_START_TEST (criteria_combine_and_invert)
+{
+  const Scene red_on_white = { red, white, .noise = 3 };
+  const Scene red_on_pink = { red, { { 220, 102, 240 }, 0, 0 }, .noise = 3 };
+
+  fail_unless (
+      segment_i420 ("criteria=colour+brightness colour=0xff0000", red_on_white).coverage == 1);
+  fail_unless (segment_i420 ("criteria=colour+brightness colour=0xff0000 combine=all", red_on_white)
+                   .coverage == 0);
+  fail_unless (
+      segment_i420 (
+          "criteria=colour+brightness colour=0xff0000 combine=all invert=brightness", red_on_pink)
+          .overlap > 0.99);
+  fail_unless (
+      segment_i420 ("criteria=brightness brightness-min=0.3 brightness-max=0.4", red_on_white)
+          .overlap > 0.99);
+  fail_unless (
+      segment_i420 ("criteria=colour colour=0x808080 invert=colour", red_on_white).overlap > 0.95);
+  fail_unless (
+      segment_i420 ("criteria=motion+colour+texture+brightness", (Scene){ white, grey, .noise = 3 })
+          .overlap > 0.99);
+  fail_unless (segment_i420 ("criteria=0", red_on_white).coverage == 0);
+}
+GST_END_TEST;
+
+GST_START_TEST (an_edge_is_no_texture_and_noise_is_no_motion)
+{
+  fail_unless (segment_i420 ("criteria=texture", (Scene){ white, grey, .noise = 2 }).coverage == 0);
+  fail_unless (segment_i420 ("", (Scene){ patterned, grainy, .noise = 10 }).coverage == 0);
+}
+GST_END_TEST;
+
+GST_START_TEST (the_camera_is_no_motion)
+{
+  const Scene pan = { patterned, patterned, .speed = 4, .pan = 2.6, .noise = 3 };
+
+  fail_unless (segment_i420 ("", pan).overlap > 0.75);
+  fail_unless (segment_i420 ("follow-camera=false", pan).overlap < 0.2);
+  fail_unless (
+      segment_i420 ("", (Scene){ patterned, patterned, .speed = 6, .zoom = 0.015 }).overlap > 0.7);
+  /* A camera that tracks the disc. */
+  fail_unless (segment_i420 ("", (Scene){ patterned, patterned, .pan = -9 }).overlap > 0.7);
+  /* All that can be followed here is the disc. */
+  fail_unless (segment_i420 ("", (Scene){ patterned, grey, .speed = 4 }).overlap > 0.75);
+}
+GST_END_TEST;
+
+GST_START_TEST (motion_is_held_for_the_given_frames)
+{
+  const GstVideoInfo info = scene_info (GST_VIDEO_FORMAT_I420, FALSE);
+  GstHarness *harness = bc_test_harness (&info, "roisegment motion-hold=2");
+  Scene scene = { patterned, grey, .speed = 4 };
+
+  play (harness, &info, &scene, 2, 0);
+  scene.x = scene.speed * scene.frame;
+  scene.speed = 0;
+  fail_unless (play (harness, &info, &scene, 2, 0).overlap > 0.75);
+  fail_unless (play (harness, &info, &scene, 1, 0).coverage == 0);
+  bc_test_harness_free (harness);
+}
+GST_END_TEST;
+
+GST_START_TEST (cuts_flashes_fades_and_gaps_leave_nothing_behind)
+{
+  const GstVideoInfo info = scene_info (GST_VIDEO_FORMAT_I420, FALSE);
+  GstHarness *harness = bc_test_harness (&info, "roisegment motion-hold=20");
+  Scene scene = { patterned, patterned, .speed = 3, .noise = 2 };
+
+  for (int kind = 0; kind < 4; kind++) {
+    const GstBufferFlags flags[] = { 0, 0, GST_BUFFER_FLAG_GAP, GST_BUFFER_FLAG_DISCONT };
+
+    fail_unless (play (harness, &info, &scene, 2, 0).overlap > 0.7, "before %d", kind);
+    scene.seed += kind == 0;
+    scene.background.yuv[0] += kind == 1 ? 40 : 0;
+    fail_unless (play (harness, &info, &scene, 1, flags[kind]).coverage == 0, "kind %d", kind);
+  }
+  bc_test_harness_free (harness);
+  fail_unless (segment_i420 ("", (Scene){ white, patterned, .fade = 0.06 }).coverage == 0);
+}
+GST_END_TEST;
+
+/* Noise takes each pixel of the disc across the limit, which is luma 169. */
+GST_START_TEST (a_zone_at_the_limit_is_steady_until_a_cut)
+{
+  const GstVideoInfo info = scene_info (GST_VIDEO_FORMAT_I420, FALSE);
+  GstHarness *harness = bc_test_harness (&info, "roisegment criteria=brightness smoothing=0");
+  Scene scene = { white, grey, .noise = 3 };
+  g_autoptr (GstBuffer) first = next_frame (harness, &info, &scene, 0);
+
+  scene.disc.yuv[0] = 167;
+  for (int i = 0; i < 5; i++) {
+    g_autoptr (GstBuffer) frame = next_frame (harness, &info, &scene, 0);
+
+    fail_unless (
+        gst_buffer_get_bc_mask_meta (frame)->mask == gst_buffer_get_bc_mask_meta (first)->mask);
+  }
+  scene = (Scene){ .background = { { 166, 128, 128 }, 0, 0 } };
+  scene.disc = scene.background;
+  fail_unless (play (harness, &info, &scene, 1, 0).coverage == 0);
+  bc_test_harness_free (harness);
+}
+GST_END_TEST;
+
+GST_START_TEST (fields_are_kept_apart)
+{
+  const Scene scene = { red, grey, .top_only = TRUE };
+
+  fail_unless (
+      segment ("criteria=colour colour=0xff0000", scene, GST_VIDEO_FORMAT_I420, TRUE).overlap >
+      0.94);
+}
+GST_END_TEST;
+
+GST_START_TEST (boxes_bound_the_mask_without_blurring_it)
+{
+  const GstVideoInfo info = scene_info (GST_VIDEO_FORMAT_I420, __i__);
+  GstHarness *harness =
+      bc_test_harness (&info, "roisegment criteria=brightness smoothing=0 box-delta-qp=-9");
+  Scene scene = { white, grey, .noise = 5 };
+  g_autoptr (GstBuffer) frame = next_frame (harness, &info, &scene, 0);
+  g_autoptr (GstBuffer) bare = NULL;
+  g_autofree gchar *boxes = bc_test_boxes (frame);
+  g_autofree guint8 *levels = NULL;
+  GstVideoRegionOfInterestMeta *box = gst_buffer_get_video_region_of_interest_meta_id (frame, 0);
+  gint delta = 0;
+
+  fail_unless_equals_int (bc_test_wrong_levels (&info, frame, disc_level, &scene), 0);
+  fail_unless_equals_string (boxes, "56,77,89,89;");
+  gst_structure_get_int (
+      gst_video_region_of_interest_meta_get_param (box, "roi/msdk"), "delta-qp", &delta);
+  fail_unless_equals_int (delta, -9);
+
+  g_object_set (harness->element, "max-boxes", 0, "level", 0.2, NULL);
+  bare = next_frame (harness, &info, &scene, 0);
+  levels = bc_test_levels (&info, bare);
+  fail_if (gst_buffer_get_video_region_of_interest_meta_id (bare, 0));
+  fail_unless_equals_int (levels[HEIGHT / 2 * WIDTH + 100], 51);
+  bc_test_harness_free (harness);
+}
+GST_END_TEST;
+
+static int
+paint_white (int component, int x, int y, gconstpointer data)
+{
+  return 4 * white.yuv[component];
+}
+
+GST_START_TEST (every_pixel_of_any_size_is_reached)
+{
+  static const int sizes[][2] = { { 16, 16 }, { 321, 241 }, { 720, 486 }, { 8192, 18 },
+    { 17, 4320 } };
+  GstHarness *harness = bc_test_harness (NULL,
+      "roisegment criteria=motion+colour+texture+brightness invert=motion+texture combine=all "
+      "colour=0xffffff");
+
+  for (gsize i = 0; i < 2 * G_N_ELEMENTS (sizes); i++) {
+    const GstVideoRectangle all = { 0, 0, sizes[i / 2][0], sizes[i / 2][1] };
+    const GstVideoInfo info = bc_test_info (
+        GST_VIDEO_FORMAT_I420, all.w, all.h, i % 2 ? "interlace-mode=interleaved" : NULL);
+    g_autoptr (GstBuffer) input = bc_test_paint (&info, 0, paint_white, NULL);
+
+    gst_harness_set_src_caps (harness, gst_video_info_to_caps (&info));
+    for (int repeat = 0; repeat < 2; repeat++) {
+      g_autoptr (GstBuffer) frame = gst_harness_push_and_pull (harness, gst_buffer_ref (input));
+
+      fail_unless_equals_int (bc_test_wrong_levels (&info, frame, bc_test_box_level, &all), 0);
+      fail_unless (gst_buffer_peek_memory (frame, 0) == gst_buffer_peek_memory (input, 0));
+    }
+  }
+  bc_test_harness_free (harness);
+}
+GST_END_TEST;
+
+GST_START_TEST (an_empty_brightness_range_is_an_error)
+{
+  const GstVideoInfo info = bc_test_info (GST_VIDEO_FORMAT_I420, 16, 16, NULL);
+  GstHarness *harness =
+      bc_test_harness (&info, "roisegment criteria=brightness brightness-max=0.2");
+
+  fail_unless_equals_int (gst_harness_push (harness, bc_test_scene (&info, 0, 0)), GST_FLOW_ERROR);
+  fail_unless_equals_int (bc_test_count_complaints (harness, "brightness-min"), 1);
+  bc_test_harness_free (harness);
+}
+GST_END_TEST;
+
+static Suite *
+roisegment_suite (void)
+{
+  Suite *suite = suite_create ("roisegment");
+  TCase *tests = tcase_create ("general");
+
+  suite_add_tcase (suite, tests);
+  tcase_add_loop_test (tests, each_criterion_finds_the_disc, 0, 4);
+  tcase_add_test (tests, criteria_combine_and_invert);
+  tcase_add_test (tests, an_edge_is_no_texture_and_noise_is_no_motion);
+  tcase_add_test (tests, the_camera_is_no_motion);
+  tcase_add_test (tests, motion_is_held_for_the_given_frames);
+  tcase_add_test (tests, cuts_flashes_fades_and_gaps_leave_nothing_behind);
+  tcase_add_test (tests, a_zone_at_the_limit_is_steady_until_a_cut);
+  tcase_add_test (tests, fields_are_kept_apart);
+  tcase_add_loop_test (tests, boxes_bound_the_mask_without_blurring_it, 0, 2);
+  tcase_add_test (tests, every_pixel_of_any_size_is_reached);
+  tcase_add_test (tests, an_empty_brightness_range_is_an_error);
+  return suite;
+}
+
+GST_CHECK_MAIN (roisegment)
