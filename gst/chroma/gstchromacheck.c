@@ -352,7 +352,7 @@ install_properties (GObjectClass *object_class)
           "GstBcChromaFlatnessMetric", flatness_metrics, DEFAULT_FLATNESS_METRIC);
   properties[PROP_FLATNESS_THRESHOLD] =
       g_param_spec_double ("flatness-threshold", "Flatness threshold",
-          "Most flatness that is judged, in the unit of flatness-metric (0 = the metric's default)",
+          "Least flatness that is undetermined, in the unit of flatness-metric (0 = its default)",
           0, BC_METRIC_MAX, 0, GST_BC_PARAM_PLAYING);
   properties[PROP_HOLD_FRAMES] = g_param_spec_uint ("hold-frames", "Hold frames",
       "Frames that must agree before the verdict turns conforming or nonconforming", 1, G_MAXINT,

@@ -8,14 +8,14 @@
 
 /* For 8 and for 10 bits. docs/chroma.md has the measurements. */
 static const double default_match[][2] = {
-  [BC_MATCH_PSNR] = { 68, 75 },
-  [BC_MATCH_MSE] = { 97, 486 },
-  [BC_MATCH_SAD] = { 100, 120 },
+  [BC_MATCH_PSNR] = { 75, 75 },
+  [BC_MATCH_MSE] = { 486, 486 },
+  [BC_MATCH_SAD] = { 350, 190 },
 };
 static const double default_flatness[][2] = {
-  [BC_FLATNESS_VARIANCE] = { 1, 1 },
-  [BC_FLATNESS_HIGHPASS] = { 2, 2 },
-  [BC_FLATNESS_DCT] = { 100, 100 },
+  [BC_FLATNESS_VARIANCE] = { 1.5, 1.2 },
+  [BC_FLATNESS_HIGHPASS] = { 3, 2 },
+  [BC_FLATNESS_DCT] = { 110, 100 },
 };
 
 /* The match over its threshold, as a ratio of errors. */
@@ -39,7 +39,7 @@ judge_frame (BcVerdict standing, const BcVerdictRules *rules, const BcChromaRead
       : default_flatness[rules->metrics.flatness][reading->depth > 8];
   double needed = 1;
 
-  if (reading->flatness > too_flat)
+  if (reading->flatness >= too_flat)
     return BC_VERDICT_UNDETERMINED;
   if (standing != BC_VERDICT_UNDETERMINED)
     needed = standing == BC_VERDICT_CONFORMING ? 1 / DEAD_BAND : DEAD_BAND;

@@ -176,8 +176,7 @@ sei_read (GstBuffer *buffer, const guint8 *data, gsize size, GError **error)
 
 const GstBcSeiForm gst_bc_chroma_sei_form = {
   .name = "chroma verdict",
-  .uuid = { 0x4a, 0xde, 0x51, 0x14, 0x36, 0x1f, 0x42, 0xa9, 0xa8, 0xe7, 0x22, 0x74, 0x05, 0x92,
-      0x66, 0x0e },
+  .uuid = GST_BC_CHROMA_SEI_UUID,
   .meta_api = gst_bc_chroma_meta_api_get_type,
   .write = sei_write,
   .read = sei_read,

@@ -38,6 +38,16 @@ GST_BC_API const gchar *gst_bc_chroma_verdict_get_name (GstBcChromaVerdict verdi
 #define GST_BC_CHROMA_SITE_MAX 64
 
 /**
+ * GST_BC_CHROMA_SEI_UUID:
+ *
+ * An initialiser for the 16 bytes that open the verdict's user_data_unregistered SEI payload.
+ */
+#define GST_BC_CHROMA_SEI_UUID \
+  { \
+    0x4a, 0xde, 0x51, 0x14, 0x36, 0x1f, 0x42, 0xa9, 0xa8, 0xe7, 0x22, 0x74, 0x05, 0x92, 0x66, 0x0e \
+  }
+
+/**
  * GstBcChromaMeta:
  * @meta: parent #GstMeta
  * @verdict: the verdict in force at this frame
