@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "core/deblock/estimate.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "core/deblock/rules.h"
+
+/* Blockiness is the mean logarithm of the step on the grid, less that off it, in these units. */
+#define OCTAVE 256
+/* Sharp scenes and the output of H.264 decoders stay below this. */
+#define MIN_BLOCKINESS (OCTAVE * 45 / 100)
+/* Places looked at in each direction; more would add time and no accuracy. */
+#define SITES 12000
+/* A step of 48 levels or more is drawn, not made by a quantiser. */
+#define MAX_STEP 96
+
+typedef struct {
+  int excess;
+  int sites;
+  int busy_sites;
+} Tally;
+
+/* The third difference, which is twice the height of a step and 0 on any ramp. */
+static BC_ALWAYS_INLINE int
+step_at (const uint8_t *q0, ptrdiff_t across, int depth)
+{
+  int x[4];
+
+  for (int i = 0; i < 4; i++) {
+    const uint8_t *sample = q0 + (i - 2) * across;
+
+    x[i] = depth > 8 ? *(const uint16_t *) sample : *sample;
+  }
+  return abs (x[3] - x[0] - 3 * (x[2] - x[1])) >> (depth - 8);
+}
+
+static inline int
+log_of_step (int step)
+{
+  const int octave = bc_log2 (step + 1);
+
+  return (octave - 1) * OCTAVE + ((step + 1) * OCTAVE >> octave);
+}
+
+/* Compares the edge at q0 with a place `inside` samples before it. */
+static BC_ALWAYS_INLINE void
+tally_site (Tally *tally, const uint8_t *q0, ptrdiff_t across, int inside, int depth)
+{
+  const int on = step_at (q0, across, depth), off = step_at (q0 - inside * across, across, depth);
+
+  tally->sites++;
+  if (on < MAX_STEP && off < MAX_STEP) {
+    tally->excess += log_of_step (on) - log_of_step (off);
+    tally->busy_sites += (on | off) != 0;
+  }
+}
+
+/* Blank areas such as black bars do not count, unless there is little else: a few straight lines
+ * are a drawing. What chance could explain in a small picture is taken off. */
+static int
+blockiness_of (const Tally *tally)
+{
+  const int sites = MAX (tally->busy_sites, tally->sites / 3);
+
+  return sites ? (int) (tally->excess - 5 * OCTAVE * sqrt (tally->busy_sites)) / sites : 0;
+}
+
+static BC_ALWAYS_INLINE int
+measure (const BcPlane *luma, bool is_field, int depth)
+{
+  const int bytes = bc_sample_bytes (depth), all_sites = luma->width * luma->height / 8;
+  /* Odd spacings visit every phase of the grid. */
+  const int spacing = all_sites / SITES | 1, edge_spacing = spacing >= 9 ? 3 : 1;
+  Tally vertical = { 0 }, horizontal = { 0 };
+  int a, b;
+
+  for (int y = 0; y < luma->height; y += spacing) {
+    for (int x = 8; x + 2 <= luma->width; x += 8)
+      tally_site (&vertical, bc_plane_row (luma, y) + x * bytes, bytes, 4, depth);
+  }
+  /* In a field, the middle of a block may be an edge too. */
+  for (int y = 8; y + 2 <= luma->height; y += 8 * edge_spacing) {
+    for (int x = 0; x < luma->width; x += spacing / edge_spacing | 1)
+      tally_site (
+          &horizontal, bc_plane_row (luma, y) + x * bytes, luma->stride, is_field ? 2 : 4, depth);
+  }
+  a = blockiness_of (&vertical);
+  b = blockiness_of (&horizontal);
+  /* Steps in one direction only are bars or stripes. */
+  return MAX (0, MIN ((a + b) / 2, 3 * MIN (a, b)));
+}
+
+int
+bc_estimate_qp (BcEstimator *estimator, const BcPicture *frame, bool interlaced)
+{
+  const BcPlane luma =
+      bc_plane_field (&frame->plane[0], interlaced ? BC_PARITY_TOP : BC_PARITY_FRAME);
+  const int now =
+      frame->depth > 8 ? measure (&luma, interlaced, 10) : measure (&luma, interlaced, 8);
+  int peak = 0, blockiness;
+
+  estimator->recent[estimator->next] = now;
+  estimator->next = (estimator->next + 1) % BC_ESTIMATE_MEMORY;
+  for (int i = 0; i < BC_ESTIMATE_MEMORY; i++)
+    peak = MAX (peak, estimator->recent[i]);
+
+  /* Intra pictures show the quantiser. Prediction moves their steps off the grid, so the pictures
+   * that follow borrow the recent peak, as far as their own blocking bears it out. */
+  blockiness = MIN (peak, 25 * now / 10);
+  if (blockiness < MIN_BLOCKINESS)
+    return 0;
+  return MIN (14 + 10 * blockiness / OCTAVE, 40);
+}

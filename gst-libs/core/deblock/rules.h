@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* From a rule to the filters that each kind of edge gets. */
+#pragma once
+
+#include "core/deblock/edge.h"
+
+/* Below this no rule changes anything; HEVC's beta is 0 there. */
+#define BC_DEBLOCK_MIN_QP 16
+
+typedef enum {
+  BC_RULE_STANDARD,
+  BC_RULE_RAISED,
+  BC_RULE_STRONG,
+  BC_RULE_LONG,
+  BC_RULE_AUTO,
+} BcRule;
+
+typedef enum {
+  BC_COMPONENT_LUMA,
+  BC_COMPONENT_CHROMA_420,
+  BC_COMPONENT_CHROMA_422,
+} BcComponent;
+
+void bc_edge_table_fill (
+    BcEdgeTable *table, BcRule rule, bool per_side, BcComponent component, int depth);

@@ -1,0 +1,175 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The soft filter and the search for flat squares. filters_tmpl.c defines and explains them. */
+#include "core/deblock/lines_avx2.h"
+
+#define SCALE (BC_SOFT_DEPTH - BC_DEPTH)
+#define FLOAT_BIAS 127
+
+/* For each line, its segment's class as a byte shuffle that fetches a weight times 256. */
+static BC_ALWAYS_INLINE __m256i
+classify (const __m256i bend[6], __m256i level)
+{
+  const __m256i top_of_float = _mm256_broadcastsi128_si256 (
+      _mm_setr_epi8 (2, 3, 2, 3, 2, 3, 2, 3, 10, 11, 10, 11, 10, 11, 10, 11));
+  const __m256i p = _mm256_add_epi16 (_mm256_abs_epi16 (bend[0]), _mm256_abs_epi16 (bend[1]));
+  const __m256i q = _mm256_add_epi16 (_mm256_abs_epi16 (bend[4]), _mm256_abs_epi16 (bend[5]));
+  const __m256i edge = _mm256_avg_epu16 (_mm256_abs_epi16 (bend[2]), _mm256_abs_epi16 (bend[3]));
+  const __m256i pairs =
+      _mm256_madd_epi16 (_mm256_add_epi16 (_mm256_add_epi16 (p, q), edge), _mm256_set1_epi16 (1));
+  const __m256i activity = _mm256_add_epi32 (pairs, _mm256_srli_epi64 (pairs, 32));
+  const __m256i log =
+      _mm256_shuffle_epi8 (_mm256_castps_si256 (_mm256_cvtepi32_ps (activity)), top_of_float);
+  const __m256i above = _mm256_min_epi16 (_mm256_subs_epu16 (log, level),
+      _mm256_set1_epi16 ((BC_SOFT_CLASSES - 1) * BC_SOFT_OCTAVE / 2));
+
+  return _mm256_or_si256 (_mm256_slli_epi16 (above, 2), _mm256_set1_epi16 (0x80));
+}
+
+static BC_ALWAYS_INLINE __m256i
+weight_of (const int8_t weights[BC_SOFT_CLASSES], __m256i class)
+{
+  return _mm256_shuffle_epi8 (
+      _mm256_broadcastsi128_si256 (_mm_loadu_si128 ((const __m128i *) weights)), class);
+}
+
+static BC_ALWAYS_INLINE __m256i
+add_change (__m256i x, __m256i change)
+{
+  return _mm256_add_epi16 (x, _mm256_mulhrs_epi16 (change, _mm256_set1_epi16 (1 << (15 - SCALE))));
+}
+
+/* x is p3 to q3, and bend[i] the curvature at x[i + 1]. */
+static BC_ALWAYS_INLINE void
+soft_lines (__m256i x[8], __m256i level)
+{
+  __m256i bend[6], class, own, neighbours, step;
+
+  for (int i = 0; i < 6; i++) {
+    bend[i] =
+        _mm256_sub_epi16 (_mm256_sub_epi16 (x[i + 2], x[i + 1]), _mm256_sub_epi16 (x[i + 1], x[i]));
+  }
+  class = classify (bend, level);
+  for (int i = 0; i < 6; i++)
+    bend[i] = _mm256_slli_epi16 (bend[i], SCALE);
+  own = weight_of (bc_soft_weights.own, class);
+  neighbours = weight_of (bc_soft_weights.neighbours, class);
+  step = _mm256_sub_epi16 (bend[2], bend[3]);
+
+  for (int i = 0; i < 4; i++) {
+    const __m256i share = _mm256_mulhrs_epi16 (step, weight_of (bc_soft_weights.step[i], class));
+    __m256i p = _mm256_setzero_si256 (), q = p;
+
+    if (i < 3) {
+      const __m256i near_p = i < 2 ? _mm256_add_epi16 (bend[3 - i], bend[1 - i]) : bend[1];
+      const __m256i near_q = i < 2 ? _mm256_add_epi16 (bend[2 + i], bend[4 + i]) : bend[4];
+
+      p = _mm256_add_epi16 (
+          _mm256_mulhrs_epi16 (bend[2 - i], own), _mm256_mulhrs_epi16 (near_p, neighbours));
+      q = _mm256_add_epi16 (
+          _mm256_mulhrs_epi16 (bend[3 + i], own), _mm256_mulhrs_epi16 (near_q, neighbours));
+    }
+    x[3 - i] = add_change (x[3 - i], _mm256_add_epi16 (p, share));
+    x[4 + i] = add_change (x[4 + i], _mm256_sub_epi16 (q, share));
+  }
+}
+
+static BC_ALWAYS_INLINE void
+soft_run (BcEdgeRun run, const BcEdgeTable *table, BcEdgeDirection direction)
+{
+  for (int unit = 0; unit < run.n_units; unit++) {
+    const int at = unit * bc_codes_per_unit (direction);
+    const int16_t first = table->soft_level[run.codes[0][at]];
+    const int16_t second = table->soft_level[run.codes[1][at]];
+    uint8_t *q0 = run.pixels + unit * unit_bytes (direction);
+    __m256i x[8];
+
+    if (first == BC_SOFT_OFF && second == BC_SOFT_OFF)
+      continue;
+    load_lines (x, q0, run.stride, direction, -4);
+    soft_lines (x,
+        _mm256_add_epi16 (
+            by_half (first, second), _mm256_set1_epi16 (FLOAT_BIAS * BC_SOFT_OCTAVE)));
+    store_lines (q0, run.stride, direction, -4, x);
+  }
+}
+
+static void
+soft_vertical (const BcEdgeRun *run, const BcEdgeTable *table)
+{
+  soft_run (*run, table, BC_EDGE_VERTICAL);
+}
+
+static void
+soft_horizontal (const BcEdgeRun *run, const BcEdgeTable *table)
+{
+  soft_run (*run, table, BC_EDGE_HORIZONTAL);
+}
+
+/* A row of a square, as words. */
+static BC_ALWAYS_INLINE __m256i
+load_row (const uint8_t *pixels)
+{
+#if BC_PIXEL_BITS == 8
+  return _mm256_cvtepu8_epi16 (_mm_loadu_si128 ((const __m128i *) pixels));
+#else
+  return _mm256_loadu_si256 ((const __m256i *) pixels);
+#endif
+}
+
+static BC_ALWAYS_INLINE __m256i
+distance (__m256i a, __m256i b)
+{
+  return _mm256_abs_epi16 (_mm256_sub_epi16 (a, b));
+}
+
+/* Saturates, which is far above the limit of a flat square. */
+static BC_ALWAYS_INLINE int
+sum_words (__m256i x)
+{
+  __m128i sum = _mm_adds_epu16 (_mm256_castsi256_si128 (x), _mm256_extracti128_si256 (x, 1));
+
+  sum = _mm_adds_epu16 (sum, _mm_srli_si128 (sum, 8));
+  sum = _mm_adds_epu16 (sum, _mm_srli_si128 (sum, 4));
+  return _mm_extract_epi16 (_mm_adds_epu16 (sum, _mm_srli_si128 (sum, 2)), 0);
+}
+
+static BC_ALWAYS_INLINE bool
+is_flat (const uint8_t *pixels, ptrdiff_t stride)
+{
+  const int limit = BC_FLAT_LIMIT << (BC_DEPTH - 8);
+  __m256i above = load_row (pixels), across = _mm256_setzero_si256 ();
+  __m256i down = across, inner_down = across;
+  int all;
+
+  for (int y = 0; y < 16; y++) {
+    const __m256i row = load_row (pixels + y * stride);
+    /* The last column is compared with the first, and left out below. */
+    const __m256i right = _mm256_alignr_epi8 (_mm256_permute4x64_epi64 (row, 0x4e), row, 2);
+
+    across = _mm256_add_epi16 (across, distance (row, right));
+    down = _mm256_add_epi16 (down, distance (row, above));
+    if (y == 8)
+      inner_down = distance (row, above);
+    /* Most squares are far from flat. */
+    if ((y == 3 || y == 8) && sum_words (down) > limit)
+      return false;
+    above = row;
+  }
+  all = sum_words (_mm256_add_epi16 (down, _mm256_insert_epi16 (across, 0, 15)));
+  return all <= limit && 8 * (sum_words (inner_down) + _mm256_extract_epi16 (across, 7)) <= all;
+}
+
+static void
+find_flat (uint8_t *flat, const uint8_t *pixels, ptrdiff_t stride, int n)
+{
+  for (int square = 0; square < n; square++)
+    flat[square] = is_flat (pixels + square * 16 * sizeof (BcPixel), stride);
+}
+
+void
+BC_TEMPLATE (bc_deblock_dsp_init_soft_avx2) (BcDeblockDsp *dsp)
+{
+  dsp->soft[BC_EDGE_VERTICAL] = soft_vertical;
+  dsp->soft[BC_EDGE_HORIZONTAL] = soft_horizontal;
+  dsp->find_flat = find_flat;
+}

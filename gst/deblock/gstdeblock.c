@@ -1,0 +1,500 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/**
+ * SECTION:element-deblock
+ * @title: deblock
+ *
+ * Smooths the edges between the transform blocks of decoded video. It takes the facts about the
+ * blocks from its properties, then from a #GstBcBlockInfoMeta, and estimates what is left from the
+ * picture. MPEG-2, which has no loop filter, gains most.
+ *
+ * An element message named `deblock` says where the facts come from, at the first frame and when
+ * that changes. Its strings `qp`, `block-size` and `boundary-strength` are each `property`, `meta`
+ * or `picture`.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 videotestsrc pattern=ball ! avenc_mpeg2video bitrate=100000 ! mpegvideoparse ! \
+ *     blockinfodec ! deblock ! videoconvert ! autovideosink
+ * ]|
+ */
+#include "gstdeblock.h"
+
+#include "core/deblock/deblock.h"
+#include "core/deblock/estimate.h"
+#include "gst/broadcast/glue/element.h"
+#include "gst/broadcast/glue/frame.h"
+#include "gst/broadcast/gstbcblockinfometa.h"
+
+GST_DEBUG_CATEGORY_STATIC (deblock_debug);
+#define GST_CAT_DEFAULT deblock_debug
+
+/* The core reads the meta's blocks where they are. */
+G_STATIC_ASSERT (sizeof (BcBlock) == sizeof (GstBcBlockInfo));
+G_STATIC_ASSERT (offsetof (BcBlock, reference) == offsetof (GstBcBlockInfo, reference));
+G_STATIC_ASSERT (offsetof (BcBlock, motion) == offsetof (GstBcBlockInfo, motion));
+G_STATIC_ASSERT ((int) BC_BLOCK_REFINED == (int) GST_BC_BLOCK_REFINED);
+
+#define MAX_STRENGTH 24
+
+typedef enum {
+  FIELD_MODE_AUTO,
+  FIELD_MODE_PROGRESSIVE,
+  FIELD_MODE_INTERLACED,
+} FieldMode;
+
+typedef enum {
+  SOURCE_UNREPORTED,
+  SOURCE_PROPERTY,
+  SOURCE_META,
+  SOURCE_PICTURE,
+} Source;
+
+typedef struct {
+  Source qp;
+  Source block_size;
+  Source boundary_strength;
+} Sources;
+
+typedef struct {
+  BcDeblockSettings filter;
+  FieldMode field_mode;
+  guint n_threads;
+} Properties;
+
+struct _GstBcDeblock {
+  GstVideoFilter parent;
+
+  Properties properties; /* under the object lock */
+
+  BcDeblocker *deblocker;
+  BcWorkers *workers;
+  BcEstimator estimator;
+  BcPictureStore planar;
+  Sources reported;
+  gboolean warned_of_meta;
+  gboolean downstream_reads_video_meta;
+};
+
+enum {
+  PROP_RULE = 1,
+  PROP_PER_SIDE,
+  PROP_SIZE_THRESHOLD,
+  PROP_STRENGTH,
+  PROP_QP,
+  PROP_BLOCK_SIZE,
+  PROP_BOUNDARY_STRENGTH,
+  PROP_FIELD_MODE,
+  PROP_N_THREADS,
+};
+
+static const Properties defaults = {
+  .filter = { .rule = BC_RULE_AUTO,
+      .per_side = true,
+      .size_threshold = 16,
+      .qp = -1,
+      .boundary_strength = -1 },
+};
+
+static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK,
+    GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_BC_VIDEO_CAPS (GST_BC_FILTER_FORMATS)));
+static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC,
+    GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_BC_VIDEO_CAPS (GST_BC_FILTER_FORMATS)));
+
+G_DEFINE_TYPE (GstBcDeblock, gst_bc_deblock, GST_TYPE_VIDEO_FILTER)
+GST_ELEMENT_REGISTER_DEFINE (deblock, "deblock", GST_RANK_NONE, GST_TYPE_BC_DEBLOCK);
+
+static GType
+register_rule_type (void)
+{
+  static const GEnumValue values[] = {
+    { BC_RULE_STANDARD, "Exactly the filter of HEVC", "standard" },
+    { BC_RULE_RAISED, "HEVC, with the boundary strength raised by 1 at large blocks", "raised" },
+    { BC_RULE_STRONG, "HEVC, with its strong filter at all large blocks", "strong" },
+    { BC_RULE_LONG, "HEVC, with the long filter at all large blocks", "long" },
+    { BC_RULE_AUTO, "The soft filter, and the long one at large blocks that are smooth", "auto" },
+    { 0, NULL, NULL },
+  };
+
+  return g_enum_register_static ("GstBcDeblockRule", values);
+}
+
+static GType
+register_field_mode_type (void)
+{
+  static const GEnumValue values[] = {
+    { FIELD_MODE_AUTO, "As the caps and buffer flags say", "auto" },
+    { FIELD_MODE_PROGRESSIVE, "Filter whole frames", "progressive" },
+    { FIELD_MODE_INTERLACED, "Filter each field alone", "interlaced" },
+    { 0, NULL, NULL },
+  };
+
+  return g_enum_register_static ("GstBcDeblockFieldMode", values);
+}
+
+static void
+gst_bc_deblock_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  GstBcDeblock *self = GST_BC_DEBLOCK (object);
+  BcDeblockSettings *filter = &self->properties.filter;
+
+  GST_OBJECT_LOCK (self);
+  switch (id) {
+    case PROP_RULE:
+      filter->rule = g_value_get_enum (value);
+      break;
+    case PROP_PER_SIDE:
+      filter->per_side = g_value_get_boolean (value);
+      break;
+    case PROP_SIZE_THRESHOLD:
+      filter->size_threshold = g_value_get_int (value);
+      break;
+    case PROP_STRENGTH:
+      filter->strength = g_value_get_int (value);
+      break;
+    case PROP_QP:
+      filter->qp = g_value_get_int (value);
+      break;
+    case PROP_BLOCK_SIZE:
+      filter->block_size = g_value_get_int (value);
+      break;
+    case PROP_BOUNDARY_STRENGTH:
+      filter->boundary_strength = g_value_get_int (value);
+      break;
+    case PROP_FIELD_MODE:
+      self->properties.field_mode = g_value_get_enum (value);
+      break;
+    case PROP_N_THREADS:
+      self->properties.n_threads = g_value_get_uint (value);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  }
+  GST_OBJECT_UNLOCK (self);
+}
+
+static Properties
+current_properties (GstBcDeblock *self)
+{
+  Properties properties;
+
+  GST_OBJECT_LOCK (self);
+  properties = self->properties;
+  GST_OBJECT_UNLOCK (self);
+  return properties;
+}
+
+static void
+gst_bc_deblock_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  const Properties properties = current_properties (GST_BC_DEBLOCK (object));
+
+  switch (id) {
+    case PROP_RULE:
+      g_value_set_enum (value, properties.filter.rule);
+      break;
+    case PROP_PER_SIDE:
+      g_value_set_boolean (value, properties.filter.per_side);
+      break;
+    case PROP_SIZE_THRESHOLD:
+      g_value_set_int (value, properties.filter.size_threshold);
+      break;
+    case PROP_STRENGTH:
+      g_value_set_int (value, properties.filter.strength);
+      break;
+    case PROP_QP:
+      g_value_set_int (value, properties.filter.qp);
+      break;
+    case PROP_BLOCK_SIZE:
+      g_value_set_int (value, properties.filter.block_size);
+      break;
+    case PROP_BOUNDARY_STRENGTH:
+      g_value_set_int (value, properties.filter.boundary_strength);
+      break;
+    case PROP_FIELD_MODE:
+      g_value_set_enum (value, properties.field_mode);
+      break;
+    case PROP_N_THREADS:
+      g_value_set_uint (value, properties.n_threads);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  }
+}
+
+static void
+forget_history (GstBcDeblock *self)
+{
+  self->estimator = (BcEstimator){ 0 };
+}
+
+static gboolean
+gst_bc_deblock_start (GstBaseTransform *transform)
+{
+  GstBcDeblock *self = GST_BC_DEBLOCK (transform);
+
+  self->deblocker = bc_deblocker_new (bc_cpu_level ());
+  self->reported = (Sources){ SOURCE_UNREPORTED };
+  self->warned_of_meta = FALSE;
+  return TRUE;
+}
+
+static gboolean
+gst_bc_deblock_stop (GstBaseTransform *transform)
+{
+  GstBcDeblock *self = GST_BC_DEBLOCK (transform);
+
+  g_clear_pointer (&self->deblocker, bc_deblocker_free);
+  g_clear_pointer (&self->workers, bc_workers_free);
+  bc_picture_store_clear (&self->planar);
+  forget_history (self);
+  return TRUE;
+}
+
+static gboolean
+gst_bc_deblock_sink_event (GstBaseTransform *transform, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP || GST_EVENT_TYPE (event) == GST_EVENT_CAPS)
+    forget_history (GST_BC_DEBLOCK (transform));
+  return GST_BASE_TRANSFORM_CLASS (gst_bc_deblock_parent_class)->sink_event (transform, event);
+}
+
+static gboolean
+gst_bc_deblock_decide_allocation (GstBaseTransform *transform, GstQuery *query)
+{
+  GST_BC_DEBLOCK (transform)->downstream_reads_video_meta =
+      gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  return GST_BASE_TRANSFORM_CLASS (gst_bc_deblock_parent_class)
+      ->decide_allocation (transform, query);
+}
+
+static gboolean
+has_default_layout (GstBuffer *buffer, const GstVideoInfo *info)
+{
+  const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
+
+  for (guint i = 0; meta && i < meta->n_planes; i++) {
+    if (meta->offset[i] != info->offset[i] || meta->stride[i] != info->stride[i])
+      return FALSE;
+  }
+  return gst_buffer_get_size (buffer) == info->size;
+}
+
+/* Works in place unless someone else holds the picture, as a decoder does its references, or
+ * downstream could not follow the layout. */
+static GstFlowReturn
+gst_bc_deblock_prepare_output_buffer (
+    GstBaseTransform *transform, GstBuffer *input, GstBuffer **output)
+{
+  if (gst_buffer_is_writable (input) && gst_buffer_is_all_memory_writable (input) &&
+      (GST_BC_DEBLOCK (transform)->downstream_reads_video_meta ||
+          has_default_layout (input, &GST_VIDEO_FILTER (transform)->in_info))) {
+    *output = input;
+    return GST_FLOW_OK;
+  }
+  return GST_BASE_TRANSFORM_CLASS (gst_bc_deblock_parent_class)
+      ->prepare_output_buffer (transform, input, output);
+}
+
+static Source
+source_of (gboolean in_property, gboolean in_meta)
+{
+  return in_property ? SOURCE_PROPERTY : in_meta ? SOURCE_META : SOURCE_PICTURE;
+}
+
+static void
+report_sources (GstBcDeblock *self, const BcDeblockSettings *settings, const BcBlockSurvey *survey)
+{
+  static const gchar *const names[] = {
+    [SOURCE_PROPERTY] = "property", [SOURCE_META] = "meta", [SOURCE_PICTURE] = "picture"
+  };
+  const Sources sources = {
+    source_of (settings->qp >= 0, survey->some_qp),
+    source_of (settings->block_size > 0, survey->some_size),
+    source_of (settings->boundary_strength >= 0, survey->some_mode),
+  };
+  GstStructure *report;
+
+  if (memcmp (&sources, &self->reported, sizeof sources) == 0)
+    return;
+  self->reported = sources;
+  report = gst_structure_new ("deblock", "qp", G_TYPE_STRING, names[sources.qp], "block-size",
+      G_TYPE_STRING, names[sources.block_size], "boundary-strength", G_TYPE_STRING,
+      names[sources.boundary_strength], NULL);
+  gst_element_post_message (
+      GST_ELEMENT (self), gst_message_new_element (GST_OBJECT (self), report));
+}
+
+/* FALSE, after a warning, if the frame has a meta that cannot be trusted. */
+static gboolean
+read_meta (GstBcDeblock *self, const GstVideoFrame *frame, BcBlockGrid *grid, BcBlockSurvey *survey)
+{
+  const GstBcBlockInfoMeta *meta = gst_buffer_get_bc_block_info_meta (frame->buffer);
+  const guint width = GST_VIDEO_FRAME_WIDTH (frame), height = GST_VIDEO_FRAME_HEIGHT (frame);
+
+  if (meta && (meta->width != width || meta->height != height)) {
+    gst_bc_warn_once (GST_ELEMENT (self), &self->warned_of_meta,
+        "The block information is for %ux%u, but the picture is %ux%u; it is left as it is",
+        meta->width, meta->height, width, height);
+    return FALSE;
+  }
+  if (meta) {
+    *grid = (BcBlockGrid){ (const BcBlock *) gst_bc_block_info_meta_get_blocks (meta),
+      (int) meta->columns, (int) meta->rows, meta->loop_filtered };
+  }
+  *survey = bc_block_grid_survey (grid);
+  if (!survey->valid) {
+    gst_bc_warn_once (GST_ELEMENT (self), &self->warned_of_meta,
+        "The block information has an impossible QP or transform size; the picture is left as it "
+        "is");
+  }
+  return survey->valid;
+}
+
+/* The two frames may be one. */
+static GstFlowReturn
+gst_bc_deblock_transform_frame (GstVideoFilter *filter, GstVideoFrame *input, GstVideoFrame *output)
+{
+  GstBcDeblock *self = GST_BC_DEBLOCK (filter);
+  const Properties properties = current_properties (self);
+  BcDeblockFrame frame = {
+    .interlaced = properties.field_mode == FIELD_MODE_AUTO
+        ? gst_bc_buffer_scan (input->buffer, &input->info) != BC_SCAN_PROGRESSIVE
+        : properties.field_mode == FIELD_MODE_INTERLACED,
+  };
+  BcDeblockSettings settings = properties.filter;
+  BcBlockSurvey survey;
+
+  if (settings.block_size != 0 &&
+      (settings.block_size < 8 || settings.block_size & (settings.block_size - 1))) {
+    GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS,
+        ("block-size is %d, but must be 0, 8, 16, 32 or 64", settings.block_size), (NULL));
+    return GST_FLOW_ERROR;
+  }
+  if (GST_BUFFER_IS_DISCONT (input->buffer))
+    forget_history (self);
+  frame.source = gst_bc_frame_read (input, &self->planar);
+  frame.target = gst_bc_frame_prepare (output, &self->planar);
+
+  if (read_meta (self, input, &frame.grid, &survey)) {
+    report_sources (self, &settings, &survey);
+    frame.grid_has_qp = survey.some_qp;
+    if (settings.qp < 0 && !survey.every_qp) {
+      frame.estimated_qp = bc_estimate_qp (&self->estimator, &frame.source, frame.interlaced);
+      GST_LOG_OBJECT (self, "estimated QP %d", frame.estimated_qp);
+    }
+  } else {
+    settings.qp = settings.strength = 0;
+  }
+  bc_workers_ensure (&self->workers, (int) properties.n_threads);
+  bc_deblocker_run (self->deblocker, &settings, &frame, self->workers);
+  gst_bc_frame_commit (output, &frame.target);
+  return GST_FLOW_OK;
+}
+
+/* GstVideoFilter would map a buffer twice when it is both input and output. */
+static GstFlowReturn
+gst_bc_deblock_transform (GstBaseTransform *transform, GstBuffer *input, GstBuffer *output)
+{
+  GstVideoFilter *filter = GST_VIDEO_FILTER (transform);
+  GstVideoFrame frame;
+  GstFlowReturn flow;
+
+  if (input != output ||
+      !gst_video_frame_map (
+          &frame, &filter->in_info, input, GST_MAP_READWRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF))
+    return GST_BASE_TRANSFORM_CLASS (gst_bc_deblock_parent_class)
+        ->transform (transform, input, output);
+  flow = gst_bc_deblock_transform_frame (filter, &frame, &frame);
+  gst_video_frame_unmap (&frame);
+  return flow;
+}
+
+static void
+gst_bc_deblock_before_transform (GstBaseTransform *transform, GstBuffer *buffer)
+{
+  const GstClockTime time =
+      gst_segment_to_stream_time (&transform->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
+
+  if (GST_CLOCK_TIME_IS_VALID (time))
+    gst_object_sync_values (GST_OBJECT (transform), time);
+}
+
+static void
+install_properties (GObjectClass *object_class)
+{
+  const GType rule_type = register_rule_type (), field_mode_type = register_field_mode_type ();
+  const BcDeblockSettings *filter = &defaults.filter;
+
+  g_object_class_install_property (object_class, PROP_RULE,
+      g_param_spec_enum ("rule", "Rule", "Which filters the edges get", rule_type, filter->rule,
+          GST_BC_PARAM_PLAYING));
+  g_object_class_install_property (object_class, PROP_PER_SIDE,
+      g_param_spec_boolean ("per-side", "Per side",
+          "Treat only the large side of an edge specially, and the small side as usual",
+          filter->per_side, GST_BC_PARAM_PLAYING));
+  g_object_class_install_property (object_class, PROP_SIZE_THRESHOLD,
+      g_param_spec_int ("size-threshold", "Size threshold",
+          "The smallest transform that counts as large, in luma samples", 8, 64,
+          filter->size_threshold, GST_BC_PARAM_PLAYING));
+  g_object_class_install_property (object_class, PROP_STRENGTH,
+      g_param_spec_int ("strength", "Strength",
+          "Added to the QP from any source, in QP steps (6 doubles the quantiser)", -MAX_STRENGTH,
+          MAX_STRENGTH, filter->strength, GST_BC_PARAM_PLAYING));
+  g_object_class_install_property (object_class, PROP_QP,
+      g_param_spec_int ("qp", "QP",
+          "Quantiser of all blocks, on the HEVC scale (-1 = from the meta, or estimated)", -1,
+          BC_DEBLOCK_MAX_QP, filter->qp, GST_BC_PARAM_PLAYING));
+  g_object_class_install_property (object_class, PROP_BLOCK_SIZE,
+      g_param_spec_int ("block-size", "Block size",
+          "Transform size of all blocks: 8, 16, 32 or 64 luma samples (0 = from the meta, or "
+          "estimated)",
+          0, 64, filter->block_size, GST_BC_PARAM_PLAYING));
+  g_object_class_install_property (object_class, PROP_BOUNDARY_STRENGTH,
+      g_param_spec_int ("boundary-strength", "Boundary strength",
+          "HEVC's Bs for all transform edges (-1 = from the meta, or 1)", -1, 2,
+          filter->boundary_strength, GST_BC_PARAM_PLAYING));
+  g_object_class_install_property (object_class, PROP_FIELD_MODE,
+      g_param_spec_enum ("field-mode", "Field mode",
+          "Whether frames are filtered field by field, for sources that are flagged wrongly",
+          field_mode_type, defaults.field_mode, GST_BC_PARAM_PLAYING));
+  g_object_class_install_property (
+      object_class, PROP_N_THREADS, gst_bc_param_spec_n_threads (GST_BC_PARAM_PLAYING));
+  gst_type_mark_as_plugin_api (rule_type, 0);
+  gst_type_mark_as_plugin_api (field_mode_type, 0);
+}
+
+static void
+gst_bc_deblock_class_init (GstBcDeblockClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+  GstBaseTransformClass *transform_class = GST_BASE_TRANSFORM_CLASS (klass);
+
+  GST_DEBUG_CATEGORY_INIT (deblock_debug, "deblock", 0, "Deblocking");
+
+  object_class->set_property = gst_bc_deblock_set_property;
+  object_class->get_property = gst_bc_deblock_get_property;
+  install_properties (object_class);
+
+  gst_element_class_set_static_metadata (element_class, "Deblocker", "Filter/Effect/Video",
+      "Smooths the block edges of decoded video, by quantiser and block size", GST_BC_AUTHOR);
+  gst_element_class_add_static_pad_template (element_class, &sink_template);
+  gst_element_class_add_static_pad_template (element_class, &src_template);
+
+  transform_class->start = gst_bc_deblock_start;
+  transform_class->stop = gst_bc_deblock_stop;
+  transform_class->sink_event = gst_bc_deblock_sink_event;
+  transform_class->decide_allocation = gst_bc_deblock_decide_allocation;
+  transform_class->prepare_output_buffer = gst_bc_deblock_prepare_output_buffer;
+  transform_class->before_transform = gst_bc_deblock_before_transform;
+  transform_class->transform = gst_bc_deblock_transform;
+  transform_class->transform_ip = NULL;
+  transform_class->transform_meta = gst_bc_transform_meta;
+  GST_VIDEO_FILTER_CLASS (klass)->transform_frame = gst_bc_deblock_transform_frame;
+}
+
+static void
+gst_bc_deblock_init (GstBcDeblock *self)
+{
+  self->properties = defaults;
+}
