@@ -36,6 +36,12 @@ GST_DEBUG_CATEGORY_STATIC (roi_x264_enc_debug);
 /* The macroblock tree lowers most QPs, and libx264 raises the frame's by this much in return. */
 #define TREE_COMPENSATION 5.4
 
+/* libx264 keeps its buffer by predicting sizes, and a frame that starts on another thread before
+ * the one ahead has ended can overshoot. It is given less buffer than there is, and only as many
+ * frame threads as leave each well behind the last. */
+#define BUFFER_MARGIN_DIVISOR 8
+#define MB_ROWS_FOR_A_THREAD 8
+
 #define SEI_FILLER_PAYLOAD 3
 /* Start code, header, type, size and trailing bits. */
 #define SEI_FRAMING 7
@@ -93,6 +99,24 @@ set_structure (x264_param_t *param, const GstBcRoiSequence *sequence)
 }
 
 static void
+set_buffer (x264_param_t *param, const GstBcRoiSequence *sequence)
+{
+  const guint64 size = sequence->buffer_size, initial = sequence->buffer_initial;
+  const guint64 frame =
+      gst_util_uint64_scale (sequence->bitrate, param->i_fps_den, param->i_fps_num);
+  const guint64 margin = MIN (size / BUFFER_MARGIN_DIVISOR, size - MIN (size, frame));
+
+  param->rc.i_rc_method = X264_RC_ABR;
+  param->rc.i_bitrate = param->rc.i_vbv_max_bitrate = (int) (sequence->bitrate / 1000);
+  param->rc.i_vbv_buffer_size = (int) MAX ((size - margin) / 1000, 1);
+  param->rc.f_vbv_buffer_init = (float) (initial - MIN (initial, margin)) / (float) (size - margin);
+  if (!param->b_sliced_threads) {
+    param->i_threads =
+        CLAMP (param->i_height / (16 * MB_ROWS_FOR_A_THREAD), 1, (int) sequence->n_threads);
+  }
+}
+
+static void
 set_rate_control (x264_param_t *param, const GstBcRoiSequence *sequence)
 {
   if (sequence->rate_control == GST_BC_RATE_CONTROL_CQP) {
@@ -106,10 +130,7 @@ set_rate_control (x264_param_t *param, const GstBcRoiSequence *sequence)
     param->rc.i_qp_max = MAX_QP;
     return;
   }
-  param->rc.i_rc_method = X264_RC_ABR;
-  param->rc.i_bitrate = param->rc.i_vbv_max_bitrate = (int) (sequence->bitrate / 1000);
-  param->rc.i_vbv_buffer_size = (int) (sequence->buffer_size / 1000);
-  param->rc.f_vbv_buffer_init = (float) sequence->buffer_initial / (float) sequence->buffer_size;
+  set_buffer (param, sequence);
 }
 
 /* An interlaced frame is whole pairs of macroblock rows. */

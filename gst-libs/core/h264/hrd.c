@@ -24,12 +24,6 @@ bc_cpb_wait (BcCpb *cpb, int ticks)
 }
 
 int64_t
-bc_cpb_bits_to_delay (const BcCpb *cpb, int64_t bits)
-{
-  return bits * BC_HRD_CLOCK / cpb->bitrate;
-}
-
-int64_t
 bc_cpb_delay_to_bits (const BcCpb *cpb, int64_t delay)
 {
   return delay * cpb->bitrate / BC_HRD_CLOCK;

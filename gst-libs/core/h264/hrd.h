@@ -28,8 +28,7 @@ int64_t bc_cpb_inflow (const BcCpb *cpb, int ticks);
 /* Lets time pass. Returns the bits that found no room, rounded up. */
 int64_t bc_cpb_wait (BcCpb *cpb, int ticks);
 
-/* How long `bits` take to arrive, on BC_HRD_CLOCK and rounded down; and the reverse. */
-int64_t bc_cpb_bits_to_delay (const BcCpb *cpb, int64_t bits);
+/* Bits that arrive in a delay on BC_HRD_CLOCK, rounded down. */
 int64_t bc_cpb_delay_to_bits (const BcCpb *cpb, int64_t delay);
 
 /* Makes the content exactly what arrives in that delay. */

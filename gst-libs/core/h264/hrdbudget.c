@@ -1,6 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "core/h264/hrdbudget.h"
 
+#include <math.h>
+
+#define ROUNDING_SLACK 1e-6
+
 /* The syntax counts bit rates in 64 bit/s and buffers in 16 bits. */
 #define BITRATE_UNIT 64
 #define SIZE_UNIT 16
@@ -26,6 +30,13 @@ has_buffer (const BcHrdBudget *budget)
   return budget->settings.bitrate > 0;
 }
 
+/* The same at every rate, so that a full buffer can change its rate. */
+static int64_t
+longest_delay (const BcHrdBudget *budget)
+{
+  return (int64_t) budget->settings.buffer_ms * (BC_HRD_CLOCK / 1000);
+}
+
 /* The delay of the next removal carries over, and the bits follow from it: in a constant-rate
  * stream the next unit starts to arrive as the last one ends, whatever their rates. */
 static void
@@ -38,14 +49,19 @@ join_sequences (BcHrdBudget *budget, const BcHrdBudget *before)
 
   budget->ticks_in_period = before->ticks_in_period;
   if (old_tick.units != tick.units || old_tick.scale != tick.scale) {
-    /* The next removal moves back to a tick of the new clock. */
+    /* The next removal moves on to a tick of the new clock, or back if the buffer cannot wait. */
     const double elapsed = (double) before->ticks_in_period * old_tick.units / old_tick.scale;
     const double tick_seconds = (double) tick.units / tick.scale;
+    const double ticks = ceil (elapsed / tick_seconds - ROUNDING_SLACK);
 
-    budget->ticks_in_period = (int64_t) (elapsed / tick_seconds);
-    seconds -= elapsed - (double) budget->ticks_in_period * tick_seconds;
+    budget->ticks_in_period = (int64_t) ticks;
+    seconds += ticks * tick_seconds - elapsed;
+    if (seconds > budget->settings.buffer_ms / 1e3 + ROUNDING_SLACK * tick_seconds) {
+      budget->ticks_in_period--;
+      seconds -= tick_seconds;
+    }
   }
-  bits = CLAMP (seconds * (double) budget->stream.bitrate, 0, (double) budget->stream.size);
+  bits = CLAMP (seconds, 0, budget->settings.buffer_ms / 1e3) * (double) budget->stream.bitrate;
   budget->stream.bits = (int64_t) bits;
   budget->stream.remainder = (int64_t) ((bits - (double) budget->stream.bits) * tick.scale);
 }
@@ -80,7 +96,6 @@ bc_hrd_budget_begin (BcHrdBudget *budget, const BcHrdSettings *settings)
 {
   const BcHrdBudget before = *budget;
   BcCpb *stream = &budget->stream, *layer = &budget->layer;
-  int64_t longest_delay;
 
   *budget = (BcHrdBudget){ .settings = *settings };
   *layer = (BcCpb){ .bitrate = MAX (settings->layer_bitrate, 0), .tick = settings->tick };
@@ -92,14 +107,13 @@ bc_hrd_budget_begin (BcHrdBudget *budget, const BcHrdSettings *settings)
 
   *stream =
       (BcCpb){ .bitrate = round_down (settings->bitrate, BITRATE_UNIT), .tick = settings->tick };
-  budget->signalled_size = round_down (stream->bitrate * settings->buffer_ms / 1000, SIZE_UNIT);
-  /* A buffering period can only state whole ticks of its clock. */
-  longest_delay = bc_cpb_bits_to_delay (stream, budget->signalled_size);
-  stream->size = bc_cpb_delay_to_bits (stream, longest_delay);
+  stream->size = bc_cpb_delay_to_bits (stream, longest_delay (budget));
+  budget->signalled_size =
+      round_down ((stream->bitrate * settings->buffer_ms + 999) / 1000 + SIZE_UNIT - 1, SIZE_UNIT);
   if (has_buffer (&before))
     join_sequences (budget, &before);
   else
-    bc_cpb_set_delay (stream, longest_delay * 9 / 10);
+    bc_cpb_set_delay (stream, longest_delay (budget) * 9 / 10);
   return plan_base (budget);
 }
 
@@ -107,7 +121,7 @@ BcHrdPeriod
 bc_hrd_budget_start_period (BcHrdBudget *budget)
 {
   BcCpb *stream = &budget->stream;
-  const int64_t longest = bc_cpb_bits_to_delay (stream, budget->signalled_size);
+  const int64_t longest = longest_delay (budget);
   /* C.3 wants the exact delay rounded either way, so the fraction of a bit counts. */
   const int64_t exact = stream->bits * BC_HRD_CLOCK +
       (stream->remainder * BC_HRD_CLOCK + stream->tick.scale - 1) / stream->tick.scale;

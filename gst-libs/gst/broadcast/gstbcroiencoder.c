@@ -23,10 +23,6 @@
 #include "gst/broadcast/private/roisettings.h"
 #include "gst/broadcast/private/roitimes.h"
 
-/* The first frames are decoded before any is shown, and a DTS cannot be negative. So times and
- * segments move up by as much as x264enc moves them. */
-#define REORDERING_MIN_PTS (GST_SECOND * 60 * 60 * 1000)
-
 /* The reported QP is a running mean over about this many frames, sent when it has moved a step. */
 #define QP_MEMORY 16
 #define QP_REPORT_STEP 0.5
@@ -159,8 +155,9 @@ begin_sequence (GstBcRoiEncoder *self)
         "The caps have no framerate, so the bitrate holds only at %d frames a second.",
         priv->sequence.info.fps_n);
   }
+  /* The first frames are decoded before any is shown, and a DTS cannot be negative. */
   if (priv->sequence.reorder > 0 && !priv->times_are_shifted) {
-    gst_video_encoder_set_min_pts (encoder, REORDERING_MIN_PTS);
+    gst_video_encoder_set_min_pts (encoder, duration_of (&priv->sequence, priv->sequence.reorder));
     priv->times_are_shifted = TRUE;
   }
   latency = duration_of (&priv->sequence, priv->sequence.delay);
@@ -373,6 +370,37 @@ ensure_sequence (GstBcRoiEncoder *self, const GstBcRoiSettings *settings)
   return flow;
 }
 
+/* GstVideoEncoder times key unit requests by the output segment, but sets that only when a frame
+ * leaves. Until then it would force key frames early, and after that ignore requests. */
+static void
+anticipate_output_segment (GstVideoEncoder *encoder, const GstSegment *input, GstClockTime shift)
+{
+  if (input->format != GST_FORMAT_TIME)
+    return;
+  encoder->output_segment = *input;
+  encoder->output_segment.start += shift;
+  if (GST_CLOCK_TIME_IS_VALID (input->stop))
+    encoder->output_segment.stop += shift;
+}
+
+static void
+take_times (GstBcRoiEncoder *self, const GstBcRoiInput *input)
+{
+  GstBcRoiEncoderPrivate *priv = get_private (self);
+  GstVideoEncoder *encoder = GST_VIDEO_ENCODER (self);
+  const GstClockTime pts = input->frame->pts;
+
+  if (input->picture.number == 0) {
+    const GstClockTime unshifted =
+        MAX (GST_BUFFER_PTS (input->frame->input_buffer), encoder->input_segment.start);
+
+    anticipate_output_segment (encoder, &encoder->input_segment, pts - MIN (pts, unshifted));
+    gst_bc_roi_times_begin (
+        &priv->times, pts, duration_of (&priv->sequence, 1), priv->sequence.reorder);
+  }
+  gst_bc_roi_times_push (&priv->times, pts);
+}
+
 static GstFlowReturn
 gst_bc_roi_encoder_handle_frame (GstVideoEncoder *encoder, GstVideoCodecFrame *frame)
 {
@@ -398,11 +426,7 @@ gst_bc_roi_encoder_handle_frame (GstVideoEncoder *encoder, GstVideoCodecFrame *f
     gst_video_encoder_finish_frame (encoder, gst_bc_roi_input_finish (input));
     return GST_FLOW_ERROR;
   }
-  if (input->picture.number == 0) {
-    gst_bc_roi_times_begin (
-        &priv->times, frame->pts, duration_of (&priv->sequence, 1), priv->sequence.reorder);
-  }
-  gst_bc_roi_times_push (&priv->times, frame->pts);
+  take_times (self, input);
   g_queue_push_tail (&priv->inputs, input);
   return GST_BC_ROI_ENCODER_GET_CLASS (self)->encode (self, &input->picture);
 }
@@ -443,10 +467,14 @@ gst_bc_roi_encoder_sink_event (GstVideoEncoder *encoder, GstEvent *event)
   GstBcRoiEncoderPrivate *priv = get_private (encoder);
 
   if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
+    const GstSegment *segment;
+
+    gst_event_parse_segment (event, &segment);
     GST_VIDEO_ENCODER_STREAM_LOCK (encoder);
     if (!g_queue_is_empty (&priv->inputs))
       drain_sequence (GST_BC_ROI_ENCODER (encoder));
     gst_bc_roi_times_forget (&priv->times);
+    anticipate_output_segment (encoder, segment, 0);
     GST_VIDEO_ENCODER_STREAM_UNLOCK (encoder);
   }
   return GST_VIDEO_ENCODER_CLASS (gst_bc_roi_encoder_parent_class)->sink_event (encoder, event);

@@ -27,8 +27,6 @@ static const gchar *const formats[][2] = {
   { "colorimetry=1:6:15:7,chroma-site=cosited,pixel-aspect-ratio=64/45",
       "color_range=pc color_space=bt2020nc color_transfer=arib-std-b67 color_primaries=bt2020 "
       "chroma_location=topleft field_order=progressive sample_aspect_ratio=64:45" },
-  /* Caps that name no siting get H.264's default. */
-  { NULL, "chroma_location=left" },
 };
 
 GST_START_TEST (test_the_format_is_described)

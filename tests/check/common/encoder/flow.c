@@ -187,7 +187,7 @@ static const gchar *const carriers[] = {
   "mpegtsmux",
   "h264parse ! mp4mux",
   "mp4mux",
-  "rtph264pay ! rtph264depay ! h264parse ! video/x-h264,stream-format=byte-stream",
+  "rtph264pay ! rtph264depay ! video/x-h264,stream-format=byte-stream,alignment=au",
 };
 
 /* Whatever carries them, ffmpeg must find the pictures of the bare stream. */

@@ -114,8 +114,12 @@ bc_encoding_finish (BcEncoding *encoding)
 
   encoding->output = bc_test_drain (encoding->harness);
   complaint = bc_test_pop_message (encoding->harness, GST_MESSAGE_WARNING | GST_MESSAGE_ERROR);
-  if (complaint)
-    ck_abort_msg ("%s", gst_structure_to_string (gst_message_get_structure (complaint)));
+  if (complaint) {
+    g_autoptr (GError) error = NULL;
+
+    gst_structure_get (gst_message_get_structure (complaint), "gerror", G_TYPE_ERROR, &error, NULL);
+    ck_abort_msg ("%s", error->message);
+  }
   fail_unless_equals_int (encoding->output->len, encoding->n_pushed);
   return bc_test_save ("stream.264", encoding->output);
 }

@@ -193,7 +193,7 @@ GST_START_TEST (test_the_layer_restores_the_zone)
   const int height = layered[__i__].height;
   g_autoptr (BcEncoding) encoding = bc_encoding_new (WIDTH, height, layered[__i__].caps,
       "rate-control=cqp qp=38 enhancement-bitrate=-1 roi-planes=7 regions=52,20,76,80 %s ! "
-      "h264parse ! roidec ! videoconvert ! video/x-raw,format=I420",
+      "h264parse ! roidec ! videoconvert ! capsfilter caps=video/x-raw,format=I420",
       layered[__i__].properties);
   const GstVideoRectangle zone = { 56, 24, 72, height - 24 }, background = { 0, 0, 40, height };
   g_autoptr (GstCaps) caps = NULL;
