@@ -45,6 +45,18 @@ gst_bc_transform_meta (
 }
 
 void
+gst_bc_sync_values (GstBaseTransform *transform, GstBuffer *buffer)
+{
+  GstClockTime time;
+
+  if (transform->segment.format != GST_FORMAT_TIME)
+    return;
+  time = gst_segment_to_stream_time (&transform->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
+  if (GST_CLOCK_TIME_IS_VALID (time))
+    gst_object_sync_values (GST_OBJECT (transform), time);
+}
+
+void
 gst_bc_buffer_copy_metadata (GstBuffer *dst, GstBuffer *src)
 {
   GstMetaTransformCopy whole = { FALSE, 0, (gsize) -1 };

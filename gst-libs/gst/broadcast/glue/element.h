@@ -25,5 +25,8 @@ gboolean gst_bc_meta_survives_filter (const GstMeta *meta);
 gboolean gst_bc_transform_meta (
     GstBaseTransform *transform, GstBuffer *outbuf, GstMeta *meta, GstBuffer *inbuf);
 
+/* Applies control bindings at a buffer's time; a GstBaseTransformClass.before_transform. */
+void gst_bc_sync_values (GstBaseTransform *transform, GstBuffer *buffer);
+
 /* Copies timestamps, flags and the metas that survive a filter. */
 void gst_bc_buffer_copy_metadata (GstBuffer *dst, GstBuffer *src);
