@@ -39,6 +39,15 @@ bc_subject_applies (const BcSubject *subject, BcSubjectTraits traits)
       (!(subject->traits & BC_SUBJECT_CODED) || bc_test_have_elements ("roih264enc avdec_h264"));
 }
 
+int
+bc_subject_output_height (const BcSubject *subject, const GstVideoInfo *input)
+{
+  const gboolean rounded =
+      subject->traits & BC_SUBJECT_CODED && GST_VIDEO_INFO_IS_INTERLACED (input);
+
+  return rounded ? GST_ROUND_UP_4 (input->height) : input->height;
+}
+
 static void
 record_event (BcRig *rig, GstEvent *event)
 {

@@ -31,6 +31,9 @@ extern const int bc_n_subjects;
   }
 gboolean bc_subject_applies (const BcSubject *subject, BcSubjectTraits traits);
 
+/* H.264 crops interlaced 4:2:0 by four rows at a time, so 486 lines come back as 488. */
+int bc_subject_output_height (const BcSubject *subject, const GstVideoInfo *input);
+
 /* A subject in a harness, with a record of what has left it. */
 typedef struct {
   const BcSubject *subject;

@@ -209,7 +209,8 @@ GST_START_TEST (test_signal_loss_mode_change_and_lost_packets_do_not_stop_it)
   for (int frame = 0; frame <= LAST_CHECKED; frame = frame == LAST_SAFE ? RECOVERED : frame + 1) {
     fail_unless (
         record.times_seen[frame] == 1, "frame %d came %d times", frame, record.times_seen[frame]);
-    fail_unless_equals_int (record.height[frame], frame < MODE_CHANGE ? 486 : 1080);
+    fail_unless_equals_int (
+        record.height[frame], frame < MODE_CHANGE ? GST_ROUND_UP_4 (486) : 1080);
     fail_unless (record.has_verdict[frame], "frame %d has no verdict", frame);
   }
 }

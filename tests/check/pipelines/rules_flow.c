@@ -110,6 +110,7 @@ GST_START_TEST (test_latency_covers_the_frames_held)
     bc_rig_push_scene (rig, (int) i, 1);
     most_held = MAX (most_held, i + 1 - rig->frames->len);
   }
+  gst_harness_set_live (rig->harness, TRUE);
   fail_unless (gst_harness_query_latency (rig->harness) >= most_held * FRAME_TIME,
       "%s holds %u frames and reports %" GST_TIME_FORMAT, SUBJECT->element, most_held,
       GST_TIME_ARGS (gst_harness_query_latency (rig->harness)));
@@ -135,12 +136,13 @@ GST_START_TEST (test_held_frames_leave_under_their_own_caps)
   bc_rig_finish (rig, 15);
   for (int i = 0; i < 15; i++) {
     const GstVideoInfo info = bc_rig_frame_info (rig, i);
+    const GstVideoRectangle area = { 0, 0, info.width, modes[i / 5].height };
     g_autoptr (GstBuffer) scene = bc_test_scene (&info, i, 3);
 
     fail_unless_equals_int (info.width, modes[i / 5].width);
-    fail_unless_equals_int (info.height, modes[i / 5].height);
+    fail_unless_equals_int (info.height, bc_subject_output_height (SUBJECT, &modes[i / 5]));
     fail_unless (SUBJECT->traits & BC_SUBJECT_PAINTS ||
-        bc_test_psnr (&info, scene, bc_rig_frame (rig, i), 0, NULL) > 30);
+        bc_test_psnr (&info, scene, bc_rig_frame (rig, i), 0, &area) > 30);
   }
 }
 GST_END_TEST
@@ -162,10 +164,11 @@ GST_START_TEST (test_serialized_events_keep_their_place)
     bc_rig_push_scene (rig, i, 3);
     bc_rig_push_mark (rig);
   }
-  bc_rig_finish (rig, 12);
+  bc_rig_push_scene (rig, 12, 1);
+  bc_rig_finish (rig, 13);
   fail_unless (rig->marks == 4, "%s: %d of 4 events left", SUBJECT->element, rig->marks);
   /* Pictures change places in a codec; there an event need only not fall behind its frame. */
-  for (int i = 0; i < 12; i++) {
+  for (int i = 0; i < 13; i++) {
     fail_unless (SUBJECT->traits & BC_SUBJECT_CODED ? marks_before (rig, i) >= i / 3
                                                     : marks_before (rig, i) == i / 3,
         "%s: %d events came before frame %d", SUBJECT->element, marks_before (rig, i), i);

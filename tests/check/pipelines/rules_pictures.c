@@ -18,11 +18,12 @@ assert_shows_scene (BcRig *rig, guint n_frames)
   bc_rig_finish (rig, n_frames);
   for (guint i = 0; i < n_frames && !(rig->subject->traits & BC_SUBJECT_PAINTS); i++) {
     const GstVideoInfo info = bc_rig_frame_info (rig, i);
-    const GstVideoRectangle last_rows = { 0, info.height - 2, info.width, 2 };
-    const GstVideoRectangle last_columns = { info.width - 2, 0, 2, info.height };
+    const GstVideoRectangle last_rows = { 0, rig->info.height - 2, info.width, 2 };
+    const GstVideoRectangle last_columns = { info.width - 2, 0, 2, rig->info.height };
     g_autoptr (GstBuffer) scene = bc_test_scene (&info, (int) i, 3);
 
-    fail_unless (info.width == rig->info.width && info.height == rig->info.height);
+    fail_unless_equals_int (info.width, rig->info.width);
+    fail_unless_equals_int (info.height, bc_subject_output_height (rig->subject, &rig->info));
     for (int component = 0; component < 3; component++) {
       const gdouble psnr =
           MIN (bc_test_psnr (&info, scene, bc_rig_frame (rig, i), component, &last_rows),
