@@ -1,0 +1,198 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The C forms of the kernels that do not depend on the depth. */
+#include "core/mctf/dsp.h"
+
+#include <stdlib.h>
+
+static void
+halve_c (uint8_t *dst, const uint8_t *upper, const uint8_t *lower, int n)
+{
+  for (int x = 0; x < bc_round_up (n, 32); x++)
+    dst[x] = (upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2) >> 2;
+}
+
+static void
+gradients_c (BcGradients *restrict dst, const uint8_t *restrict src, ptrdiff_t stride)
+{
+  int32_t xx = 0, xy = 0, yy = 0;
+
+  for (int y = 0; y < BC_MCTF_BLOCK; y++, src += stride) {
+    for (int x = 0; x < BC_MCTF_BLOCK; x++) {
+      const int16_t across = src[x + 1] - src[x - 1], down = src[x + stride] - src[x - stride];
+
+      dst->x.row[y][x] = across;
+      dst->y.row[y][x] = down;
+      xx += across * across;
+      xy += across * down;
+      yy += down * down;
+    }
+  }
+  dst->xx = xx;
+  dst->xy = xy;
+  dst->yy = yy;
+}
+
+static void
+correlate_c (int32_t sums[2], const BcTile *residual, const BcGradients *gradients)
+{
+  int32_t across = 0, down = 0;
+
+  for (int y = 0; y < BC_MCTF_BLOCK; y++) {
+    for (int x = 0; x < BC_MCTF_BLOCK; x++) {
+      across += residual->row[y][x] * gradients->x.row[y][x];
+      down += residual->row[y][x] * gradients->y.row[y][x];
+    }
+  }
+  sums[0] = across;
+  sums[1] = down;
+}
+
+static void
+subtract_c (BcTile *restrict tile, const BcTile *restrict own, int rows)
+{
+  for (int y = 0; y < rows; y++) {
+    for (int x = 0; x < BC_MCTF_BLOCK; x++)
+      tile->row[y][x] -= own->row[y][x];
+  }
+}
+
+/* 8 log2 (value), linear between the powers of two. */
+static int
+level_of (int value)
+{
+  const int octave = bc_log2 (value);
+
+  return BC_MCTF_LEVELS_PER_OCTAVE * (octave - 1) + (value * BC_MCTF_LEVELS_PER_OCTAVE >> octave);
+}
+
+/* A cell's energy, and that of its mean alone. */
+static void
+measure_cell (const BcTile *residual, int cell, int *energy, int *offset)
+{
+  uint32_t squares[2] = { 0, 0 };
+  int sum = 0;
+
+  for (int x = 0; x < 4; x++) {
+    int column = 0;
+
+    for (int y = 0; y < 4; y++) {
+      const int value = residual->row[cell / 4 * 4 + y][cell % 4 * 4 + x];
+
+      squares[x / 2] += value * value;
+      column = bc_clip (column + value, INT16_MIN, INT16_MAX);
+    }
+    sum += column;
+  }
+  *energy = MIN ((squares[0] >> 8) + (squares[1] >> 8), BC_MCTF_MAX_ENERGY);
+  *offset = MIN ((abs (sum) >> 6) * (abs (sum) >> 6), *energy);
+}
+
+/* Sixteen samples tell little, so a cell's energy is pooled with that of its 8x8 quarter and of
+ * the block. Noise has no mean: the more of the energy lies in the cell's mean, the likelier the
+ * residual is a faint object that would leave a trail, and the higher its level. */
+static int
+measure_c (BcCells *levels, const BcTile *residual)
+{
+  int energy[BC_MCTF_CELLS], offset[BC_MCTF_CELLS], total = 0;
+
+  for (int i = 0; i < BC_MCTF_CELLS; i++) {
+    measure_cell (residual, i, &energy[i], &offset[i]);
+    total += energy[i];
+  }
+  for (int i = 0; i < BC_MCTF_CELLS; i++) {
+    const int quarter = energy[i] + energy[i ^ 1] + energy[i ^ 4] + energy[i ^ 5];
+    const int pooled = 48 * energy[i] + 16 * quarter + total;
+    const int floored = energy[i] + BC_MCTF_ENERGY_UNIT;
+
+    levels->cell[i] = level_of (pooled + 1) - level_of (128 * BC_MCTF_ENERGY_UNIT) +
+        level_of (floored) - level_of (floored - offset[i]);
+  }
+  return total;
+}
+
+static bool
+weigh_c (BcCells *weights, const BcCells *levels, const BcCells *reached, int threshold_1,
+    int threshold_2, int gain)
+{
+  int any = 0;
+
+  for (int i = 0; i < BC_MCTF_CELLS; i++) {
+    const int weight = bc_clip (reached->cell[i] - threshold_1, 0, BC_MCTF_REACH_STEPS) *
+        bc_clip (threshold_2 - levels->cell[i], 0, BC_MCTF_LEVEL_STEPS);
+
+    weights->cell[i] = weight * gain / BC_MCTF_FULL_WEIGHT;
+    any |= weights->cell[i];
+  }
+  return any != 0;
+}
+
+static BC_ALWAYS_INLINE void
+blend_tile (BcTile *restrict tile, const BcBlend *blend, int rows, bool chroma)
+{
+  float scale[BC_MCTF_CELLS];
+
+  for (int i = 0; i < BC_MCTF_CELLS; i++) {
+    int sum = blend->own_weight;
+
+    for (int k = 0; k < blend->n_neighbours; k++)
+      sum += blend->weights[k].cell[i];
+    scale[i] = (float) blend->gain / (float) sum;
+  }
+  for (int k = 0; k < blend->n_neighbours; k++) {
+    for (int band = 0; band < 4; band++) {
+      int16_t share[BC_MCTF_BLOCK];
+
+      for (int x = 0; x < BC_MCTF_BLOCK; x++) {
+        const int cell = 4 * band + (chroma ? x / 2 % 4 : x / 4);
+
+        share[x] = (int16_t) ((float) blend->weights[k].cell[cell] * scale[cell]);
+      }
+      for (int y = band * rows / 4; y < (band + 1) * rows / 4; y++) {
+        for (int x = 0; x < BC_MCTF_BLOCK; x++) {
+          int value = blend->residuals[k].row[y][x];
+
+          if (chroma) {
+            const int bound = MAX (blend->limit - abs (value), 0);
+
+            value = bc_clip (value, -bound, bound);
+          }
+          tile->row[y][x] += bc_mul_q15 (value, share[x]);
+        }
+      }
+    }
+  }
+}
+
+static void
+blend_luma_c (BcTile *tile, const BcBlend *blend)
+{
+  blend_tile (tile, blend, BC_MCTF_BLOCK, false);
+}
+
+static void
+blend_chroma_c (BcTile *tile, const BcBlend *blend, int rows)
+{
+  blend_tile (tile, blend, rows, true);
+}
+
+void
+bc_mctf_dsp_init (BcMctfDsp *dsp, int depth, BcCpuLevel level)
+{
+  *dsp = (BcMctfDsp){
+    .halve = halve_c,
+    .gradients = gradients_c,
+    .correlate = correlate_c,
+    .subtract = subtract_c,
+    .measure = measure_c,
+    .weigh = weigh_c,
+    .blend_luma = blend_luma_c,
+    .blend_chroma = blend_chroma_c,
+  };
+  (depth > 8 ? bc_mctf_dsp_init_samples_16 : bc_mctf_dsp_init_samples_8) (dsp);
+#if BC_HAVE_AVX2
+  if (level >= BC_CPU_AVX2) {
+    bc_mctf_dsp_init_avx2 (dsp);
+    (depth > 8 ? bc_mctf_dsp_init_samples_avx2_16 : bc_mctf_dsp_init_samples_avx2_8) (dsp);
+  }
+#endif
+}

@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The kernels of motion compensation and temporal filtering. They work on tiles, which stay in the
+ * first-level cache from interpolation to blending. */
+#pragma once
+
+#include "core/base/cpu.h"
+#include "core/base/util.h"
+
+#define BC_MCTF_BLOCK 16 /* luma samples that share a vector, each way */
+#define BC_MCTF_CELLS 16 /* the 4x4 cells of a block, each with a weight of its own */
+#define BC_MCTF_PHASE_BITS 4
+#define BC_MCTF_PHASES (1 << BC_MCTF_PHASE_BITS)
+#define BC_MCTF_LUMA_TAPS 6
+#define BC_MCTF_CHROMA_TAPS 4
+
+/* Tiles hold samples of either depth on this scale, so all that follows prediction exists once. */
+#define BC_TILE_BITS 13
+
+/* W = clamp (N - TH1, 0, REACH_STEPS) * clamp (TH2 - E, 0, LEVEL_STEPS) / FULL_WEIGHT */
+#define BC_MCTF_REACH_STEPS 8
+#define BC_MCTF_LEVEL_STEPS 16
+#define BC_MCTF_FULL_WEIGHT (BC_MCTF_REACH_STEPS * BC_MCTF_LEVEL_STEPS)
+
+/* A cell's energy is this many times its mean square on the 8-bit scale, up to a limit. */
+#define BC_MCTF_ENERGY_UNIT 64
+#define BC_MCTF_MAX_ENERGY ((1 << 17) - 1)
+/* E rises by this much each time the energy doubles, and is 0 at a mean square of 1. */
+#define BC_MCTF_LEVELS_PER_OCTAVE 8
+
+/* A luma block, or a Cb block with its Cr block to the right of it. */
+typedef struct {
+  int16_t row[BC_MCTF_BLOCK][BC_MCTF_BLOCK];
+} BC_ALIGNED (32) BcTile;
+
+/* Where a tile's halves are in memory: side by side for luma, in two planes for chroma. */
+typedef struct {
+  uint8_t *half[2];
+  ptrdiff_t stride;
+} BcTileSite;
+
+/* A value for each cell, row by row. */
+typedef struct {
+  int16_t cell[BC_MCTF_CELLS];
+} BC_ALIGNED (32) BcCells;
+
+/* Central differences of an 8-bit block, and the sums of their products. */
+typedef struct {
+  BcTile x, y;
+  int32_t xx, xy, yy;
+} BcGradients;
+
+/* Taps for each phase, summing to 64. Phase 0 is the sample itself. Chroma uses the first four. */
+typedef struct {
+  int8_t phase[BC_MCTF_PHASES][BC_MCTF_LUMA_TAPS];
+} BcTaps;
+
+extern const BcTaps bc_mctf_plain_taps;
+extern BcTaps bc_mctf_lifted_taps;
+extern const BcTaps bc_mctf_chroma_taps;
+
+/* Reads 16 samples of each half from two before it, two rows above the tile and three below. */
+typedef void (*BcPredictFunc) (
+    BcTile *dst, const BcTileSite *src, const BcTaps *taps, int phase_x, int phase_y, int rows);
+
+typedef struct {
+  const BcTile *residuals; /* each neighbour's prediction less the picture */
+  const BcCells *weights;  /* up to 4095 */
+  int n_neighbours;        /* 1 to 8 */
+  int own_weight;          /* at least 1 */
+  int gain;                /* on the whole update, in 1/32768; negative to undo it */
+  int limit;               /* chroma: a sample's residual fades out towards this magnitude */
+} BcBlend;
+
+/* `rows` is 16 for luma, and 8 or 16 for chroma. */
+typedef struct {
+  void (*load) (BcTile *dst, const BcTileSite *src, int rows);
+  void (*store) (const BcTileSite *dst, const BcTile *src, int rows);
+  BcPredictFunc predict_luma;
+  BcPredictFunc predict_chroma;
+
+  /* n 8-bit samples from the 2x2 means of two rows. Works in whole runs of 32. */
+  void (*halve) (uint8_t *dst, const uint8_t *upper, const uint8_t *lower, int n);
+  void (*gradients) (BcGradients *dst, const uint8_t *src, ptrdiff_t stride);
+  /* The sums of the residual's products with the gradients, x then y. */
+  void (*correlate) (int32_t sums[2], const BcTile *residual, const BcGradients *gradients);
+  void (*subtract) (BcTile *tile, const BcTile *own, int rows);
+  /* Each cell's E, from a luma residual. Returns the sum of the cells' energies. */
+  int (*measure) (BcCells *levels, const BcTile *residual);
+  /* W * gain, for a gain up to 4095. Returns whether any is above zero. */
+  bool (*weigh) (BcCells *weights, const BcCells *levels, const BcCells *reached, int threshold_1,
+      int threshold_2, int gain);
+  /* Adds the weighted mean of the residuals, in which the tile itself counts as zero. */
+  void (*blend_luma) (BcTile *tile, const BcBlend *blend);
+  void (*blend_chroma) (BcTile *tile, const BcBlend *blend, int rows);
+} BcMctfDsp;
+
+void bc_mctf_dsp_init (BcMctfDsp *dsp, int depth, BcCpuLevel level);
+
+void bc_mctf_dsp_init_samples_8 (BcMctfDsp *dsp);
+void bc_mctf_dsp_init_samples_16 (BcMctfDsp *dsp);
+void bc_mctf_dsp_init_samples_avx2_8 (BcMctfDsp *dsp);
+void bc_mctf_dsp_init_samples_avx2_16 (BcMctfDsp *dsp);
+void bc_mctf_dsp_init_avx2 (BcMctfDsp *dsp);
+
+/* The rounded product of a value and a factor in 1/32768. */
+static inline int
+bc_mul_q15 (int value, int factor)
+{
+  return (value * factor + (1 << 14)) >> 15;
+}
+
+#include <stdlib.h>
+#define TUNE(name, value) \
+  ({ \
+    static double tune_value = -1e9; \
+    if (tune_value == -1e9) \
+      tune_value = getenv (#name) ? atof (getenv (#name)) : (value); \
+    tune_value; \
+  })

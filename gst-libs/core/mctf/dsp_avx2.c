@@ -1,0 +1,263 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "core/base/cost_avx2.h"
+#include "core/mctf/dsp.h"
+
+static void
+halve_avx2 (uint8_t *dst, const uint8_t *upper, const uint8_t *lower, int n)
+{
+  const __m256i ones = _mm256_set1_epi8 (1), quarter = _mm256_set1_epi16 (1 << 13);
+
+  for (int x = 0; x < n; x += 32) {
+    __m256i means[2];
+
+    for (int i = 0; i < 2; i++, upper += 32, lower += 32) {
+      means[i] = _mm256_mulhrs_epi16 (quarter,
+          _mm256_add_epi16 (_mm256_maddubs_epi16 (bc_load_32 (upper), ones),
+              _mm256_maddubs_epi16 (bc_load_32 (lower), ones)));
+    }
+    bc_store_32 (
+        dst + x, _mm256_permute4x64_epi64 (_mm256_packus_epi16 (means[0], means[1]), 0xd8));
+  }
+}
+
+static BC_ALWAYS_INLINE __m256i
+load_widened (const uint8_t *samples)
+{
+  return _mm256_cvtepu8_epi16 (bc_load_16 (samples));
+}
+
+static BC_ALWAYS_INLINE __m256i
+add_products (__m256i sum, __m256i a, __m256i b)
+{
+  return _mm256_add_epi32 (sum, _mm256_madd_epi16 (a, b));
+}
+
+static void
+gradients_avx2 (BcGradients *dst, const uint8_t *src, ptrdiff_t stride)
+{
+  __m256i above = load_widened (src - stride), row = load_widened (src);
+  __m256i xx = _mm256_setzero_si256 (), xy = xx, yy = xx;
+
+#pragma GCC unroll 2
+  for (int y = 0; y < BC_MCTF_BLOCK; y++, src += stride) {
+    const __m256i below = load_widened (src + stride), down = _mm256_sub_epi16 (below, above);
+    const __m256i across = _mm256_sub_epi16 (load_widened (src + 1), load_widened (src - 1));
+
+    bc_store_32 (dst->x.row[y], across);
+    bc_store_32 (dst->y.row[y], down);
+    xx = add_products (xx, across, across);
+    xy = add_products (xy, across, down);
+    yy = add_products (yy, down, down);
+    above = row;
+    row = below;
+  }
+  dst->xx = bc_sum_dwords (xx);
+  dst->xy = bc_sum_dwords (xy);
+  dst->yy = bc_sum_dwords (yy);
+}
+
+static void
+correlate_avx2 (int32_t sums[2], const BcTile *residual, const BcGradients *gradients)
+{
+  __m256i across = _mm256_setzero_si256 (), down = across;
+
+#pragma GCC unroll 4
+  for (int y = 0; y < BC_MCTF_BLOCK; y++) {
+    const __m256i row = bc_load_32 (residual->row[y]);
+
+    across = add_products (across, row, bc_load_32 (gradients->x.row[y]));
+    down = add_products (down, row, bc_load_32 (gradients->y.row[y]));
+  }
+  sums[0] = bc_sum_dwords (across);
+  sums[1] = bc_sum_dwords (down);
+}
+
+static void
+subtract_avx2 (BcTile *tile, const BcTile *own, int rows)
+{
+  for (int top = 0; top < rows; top += 8) {
+    for (int y = top; y < top + 8; y++) {
+      bc_store_32 (
+          tile->row[y], _mm256_sub_epi16 (bc_load_32 (tile->row[y]), bc_load_32 (own->row[y])));
+    }
+  }
+}
+
+/* A float's exponent and top three mantissa bits are 8 log2 (value), but for a constant. */
+static BC_ALWAYS_INLINE __m256i
+biased_level (__m256i value)
+{
+  return _mm256_srli_epi32 (_mm256_castps_si256 (_mm256_cvtepi32_ps (value)), 20);
+}
+
+/* For eight rows. Each lane gets the four cells of an 8x8 quarter. */
+static BC_ALWAYS_INLINE void
+measure_quarters (const BcTile *residual, int top, __m256i *energy, __m256i *offset)
+{
+  __m256i squares[2], sums[2], mean;
+
+  for (int i = 0; i < 2; i++) {
+    sums[i] = bc_load_32 (residual->row[top + 4 * i]);
+    squares[i] = _mm256_madd_epi16 (sums[i], sums[i]);
+    for (int y = 1; y < 4; y++) {
+      const __m256i row = bc_load_32 (residual->row[top + 4 * i + y]);
+
+      squares[i] = add_products (squares[i], row, row);
+      sums[i] = _mm256_adds_epi16 (sums[i], row);
+    }
+    squares[i] = _mm256_srli_epi32 (squares[i], 8);
+    sums[i] = _mm256_madd_epi16 (sums[i], _mm256_set1_epi16 (1));
+  }
+  *energy = _mm256_min_epi32 (
+      _mm256_hadd_epi32 (squares[0], squares[1]), _mm256_set1_epi32 (BC_MCTF_MAX_ENERGY));
+  mean = _mm256_srli_epi32 (_mm256_abs_epi32 (_mm256_hadd_epi32 (sums[0], sums[1])), 6);
+  *offset = _mm256_min_epi32 (_mm256_madd_epi16 (mean, mean), *energy);
+}
+
+static int
+measure_avx2 (BcCells *levels, const BcTile *residual)
+{
+  const __m256i unit_level = biased_level (_mm256_set1_epi32 (128 * BC_MCTF_ENERGY_UNIT));
+  __m256i energy[2], offset[2], quarter[2], level[2], total;
+
+  for (int i = 0; i < 2; i++) {
+    measure_quarters (residual, 8 * i, &energy[i], &offset[i]);
+    quarter[i] = _mm256_add_epi32 (energy[i], _mm256_shuffle_epi32 (energy[i], 0xb1));
+    quarter[i] = _mm256_add_epi32 (quarter[i], _mm256_shuffle_epi32 (quarter[i], 0x4e));
+  }
+  total = _mm256_add_epi32 (quarter[0], quarter[1]);
+  total = _mm256_add_epi32 (total, _mm256_permute2x128_si256 (total, total, 1));
+  for (int i = 0; i < 2; i++) {
+    const __m256i near = _mm256_add_epi32 (
+        _mm256_add_epi32 (energy[i], quarter[i]), _mm256_add_epi32 (energy[i], energy[i]));
+    const __m256i pooled = _mm256_add_epi32 (
+        _mm256_slli_epi32 (near, 4), _mm256_add_epi32 (total, _mm256_set1_epi32 (1)));
+    const __m256i floored = _mm256_add_epi32 (energy[i], _mm256_set1_epi32 (BC_MCTF_ENERGY_UNIT));
+    const __m256i structure = _mm256_sub_epi32 (
+        biased_level (floored), biased_level (_mm256_sub_epi32 (floored, offset[i])));
+
+    level[i] = _mm256_add_epi32 (_mm256_sub_epi32 (biased_level (pooled), unit_level), structure);
+  }
+  bc_store_32 (levels,
+      _mm256_permutevar8x32_epi32 (
+          _mm256_packs_epi32 (level[0], level[1]), _mm256_setr_epi32 (0, 4, 1, 5, 2, 6, 3, 7)));
+  return _mm256_cvtsi256_si32 (total);
+}
+
+static BC_ALWAYS_INLINE __m256i
+clamped_difference (__m256i a, __m256i b, int most)
+{
+  return _mm256_min_epi16 (_mm256_max_epi16 (_mm256_sub_epi16 (a, b), _mm256_setzero_si256 ()),
+      _mm256_set1_epi16 ((short) most));
+}
+
+static bool
+weigh_avx2 (BcCells *weights, const BcCells *levels, const BcCells *reached, int threshold_1,
+    int threshold_2, int gain)
+{
+  const __m256i weight =
+      _mm256_mullo_epi16 (clamped_difference (bc_load_32 (reached),
+                              _mm256_set1_epi16 ((short) threshold_1), BC_MCTF_REACH_STEPS),
+          clamped_difference (
+              _mm256_set1_epi16 ((short) threshold_2), bc_load_32 (levels), BC_MCTF_LEVEL_STEPS));
+  /* The shifts make up the 16 bits that the product loses, less the division by 128. */
+  const __m256i scaled =
+      _mm256_mulhi_epu16 (_mm256_slli_epi16 (weight, 8), _mm256_set1_epi16 ((short) (gain << 1)));
+
+  bc_store_32 (weights, scaled);
+  return !_mm256_testz_si256 (scaled, scaled);
+}
+
+/* Each neighbour's normalised weights. */
+static BC_ALWAYS_INLINE void
+find_shares (BcCells *shares, const BcBlend *blend, int n)
+{
+  const __m256i zero = _mm256_setzero_si256 (), own = _mm256_set1_epi32 (blend->own_weight);
+  const __m256 gain = _mm256_set1_ps ((float) blend->gain);
+  __m256i sum = zero;
+  __m256 low, high;
+
+  for (int k = 0; k < n; k++)
+    sum = _mm256_add_epi16 (sum, bc_load_32 (&blend->weights[k]));
+  low = _mm256_cvtepi32_ps (_mm256_add_epi32 (_mm256_unpacklo_epi16 (sum, zero), own));
+  high = _mm256_cvtepi32_ps (_mm256_add_epi32 (_mm256_unpackhi_epi16 (sum, zero), own));
+  low = _mm256_div_ps (gain, low);
+  high = _mm256_div_ps (gain, high);
+  for (int k = 0; k < n; k++) {
+    const __m256i weights = bc_load_32 (&blend->weights[k]);
+    const __m256 a = _mm256_cvtepi32_ps (_mm256_unpacklo_epi16 (weights, zero));
+    const __m256 b = _mm256_cvtepi32_ps (_mm256_unpackhi_epi16 (weights, zero));
+
+    bc_store_32 (&shares[k],
+        _mm256_packs_epi32 (_mm256_cvttps_epi32 (_mm256_mul_ps (a, low)),
+            _mm256_cvttps_epi32 (_mm256_mul_ps (b, high))));
+  }
+}
+
+static BC_ALWAYS_INLINE void
+blend_tile (BcTile *tile, const BcBlend *blend, int rows, bool chroma)
+{
+  const __m256i spread = chroma ? _mm256_setr_epi8 (0, 1, 0, 1, 2, 3, 2, 3, 4, 5, 4, 5, 6, 7, 6, 7,
+                                      0, 1, 0, 1, 2, 3, 2, 3, 4, 5, 4, 5, 6, 7, 6, 7)
+                                : _mm256_setr_epi8 (0, 1, 0, 1, 0, 1, 0, 1, 2, 3, 2, 3, 2, 3, 2, 3,
+                                      4, 5, 4, 5, 4, 5, 4, 5, 6, 7, 6, 7, 6, 7, 6, 7);
+  const __m256i limit = _mm256_set1_epi16 ((short) blend->limit);
+  const int n = blend->n_neighbours, cell_rows = rows / 4;
+  const BcTile *residuals = blend->residuals;
+  BcCells shares[8];
+
+  find_shares (shares, blend, n);
+  for (int top = 0; top < rows; top += 8) {
+    __m256i sum[8];
+
+    for (int y = 0; y < 8; y++)
+      sum[y] = bc_load_32 (tile->row[top + y]);
+    for (int k = 0; k < n; k++) {
+#pragma GCC unroll 8
+      for (int y = 0; y < 8; y++) {
+        const int16_t *cells = &shares[k].cell[4 * (top / cell_rows + y / cell_rows)];
+        const __m256i share =
+            _mm256_shuffle_epi8 (_mm256_broadcastq_epi64 (bc_load_8 (cells)), spread);
+        __m256i value = bc_load_32 (residuals[k].row[top + y]);
+
+        if (chroma) {
+          const __m256i size = _mm256_abs_epi16 (value);
+
+          value =
+              _mm256_sign_epi16 (_mm256_min_epi16 (size, _mm256_subs_epu16 (limit, size)), value);
+        }
+        sum[y] = _mm256_add_epi16 (sum[y], _mm256_mulhrs_epi16 (value, share));
+      }
+    }
+    for (int y = 0; y < 8; y++)
+      bc_store_32 (tile->row[top + y], sum[y]);
+  }
+}
+
+static void
+blend_luma_avx2 (BcTile *tile, const BcBlend *blend)
+{
+  blend_tile (tile, blend, BC_MCTF_BLOCK, false);
+}
+
+static void
+blend_chroma_avx2 (BcTile *tile, const BcBlend *blend, int rows)
+{
+  if (rows == BC_MCTF_BLOCK)
+    blend_tile (tile, blend, BC_MCTF_BLOCK, true);
+  else
+    blend_tile (tile, blend, BC_MCTF_BLOCK / 2, true);
+}
+
+void
+bc_mctf_dsp_init_avx2 (BcMctfDsp *dsp)
+{
+  dsp->halve = halve_avx2;
+  dsp->gradients = gradients_avx2;
+  dsp->correlate = correlate_avx2;
+  dsp->subtract = subtract_avx2;
+  dsp->measure = measure_avx2;
+  dsp->weigh = weigh_avx2;
+  dsp->blend_luma = blend_luma_avx2;
+  dsp->blend_chroma = blend_chroma_avx2;
+}

@@ -1,0 +1,218 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "core/mctf/filter.h"
+
+#include <math.h>
+
+#include "core/mctf/search.h"
+#include "core/mctf/weight.h"
+
+#define MAX_NEIGHBOURS (2 * BC_MCTF_MAX_REACH)
+#define BAND_ROWS 4
+#define OWN_WEIGHT 1024
+#define MAX_WEIGHT 4095
+/* TH1 is chosen from about this many blocks. */
+#define CENSUS_BLOCKS 48
+
+typedef struct {
+  BcMctfDsp dsp;
+  const BcPicture *dst;
+  const BcReference *own;
+  const BcNeighbour *neighbours;
+  int n_neighbours;
+  int weight[MAX_NEIGHBOURS]; /* at W = 1, beside OWN_WEIGHT */
+  int threshold_1, threshold_2;
+  int refine_above; /* the energy of a block below which its vector is good enough */
+  int refine_gain;
+  int skip_below;
+  int chroma_own_weight, chroma_limit;
+  int gain;
+} Filter;
+
+typedef struct {
+  int col, row;
+  BcBlockTiles tiles;
+  BcGradients gradients;
+  bool has_gradients;
+} Block;
+
+static void
+block_begin (Block *block, const Filter *filter, int col, int row)
+{
+  block->col = col;
+  block->row = row;
+  block->has_gradients = false;
+  bc_reference_load_block (&filter->dsp, &block->tiles, filter->own, col, row);
+}
+
+static BC_ALWAYS_INLINE int
+find_residual (const Filter *filter, const Block *block, const BcNeighbour *neighbour,
+    BcVector vector, BcTile *residual, BcCells *levels)
+{
+  const BcPicture *picture = &neighbour->reference->picture;
+
+  bc_predict_luma (&filter->dsp, residual, picture->plane, picture->depth, &bc_mctf_lifted_taps,
+      block->col, block->row, vector);
+  filter->dsp.subtract (residual, &block->tiles.luma, BC_MCTF_BLOCK);
+  return filter->dsp.measure (levels, residual);
+}
+
+/* Most vectors are reversed or chained, not searched for. Where one leaves a residual that
+ * matters, and a small shift would explain much of it, the block is predicted once more. */
+static BC_ALWAYS_INLINE BcVector
+match_block (const Filter *filter, Block *block, const BcNeighbour *neighbour, BcTile *residual,
+    BcCells *levels)
+{
+  BcVector vector = *bc_motion_at (neighbour->outgoing, block->col, block->row), step;
+  const int energy = find_residual (filter, block, neighbour, vector, residual, levels);
+
+  if (energy < filter->refine_above)
+    return vector;
+  if (!block->has_gradients) {
+    const BcPlane *plane = &filter->own->pyramid[0];
+
+    filter->dsp.gradients (&block->gradients,
+        bc_plane_row (plane, block->row * BC_MCTF_BLOCK) + block->col * BC_MCTF_BLOCK,
+        plane->stride);
+    block->has_gradients = true;
+  }
+  if (bc_search_step (&filter->dsp, &step, residual, &block->gradients) <
+      energy / 64 * filter->refine_gain)
+    return vector;
+  vector = bc_vector (vector.x + step.x, vector.y + step.y);
+  find_residual (filter, block, neighbour, vector, residual, levels);
+  return vector;
+}
+
+static BC_ALWAYS_INLINE const BcCells *
+count_reached (BcCells *scratch, const Block *block, const BcNeighbour *neighbour)
+{
+  return bc_motion_count_reached (scratch, neighbour->incoming, block->col, block->row,
+      *bc_motion_at (neighbour->outgoing, block->col, block->row));
+}
+
+static void
+filter_block (const Filter *filter, int col, int row)
+{
+  const BcMctfDsp *dsp = &filter->dsp;
+  const int chroma_rows = bc_chroma_tile_rows (filter->dst);
+  BcTile luma[MAX_NEIGHBOURS], chroma[MAX_NEIGHBOURS];
+  BcCells weights[MAX_NEIGHBOURS], levels, scratch;
+  Block block;
+  int n = 0;
+
+  block_begin (&block, filter, col, row);
+  for (int i = 0; i < filter->n_neighbours; i++) {
+    const BcNeighbour *neighbour = &filter->neighbours[i];
+    const BcCells *reached = count_reached (&scratch, &block, neighbour);
+    const BcVector vector = match_block (filter, &block, neighbour, &luma[n], &levels);
+
+    if (!dsp->weigh (&weights[n], &levels, reached, filter->threshold_1, filter->threshold_2,
+            filter->weight[i]))
+      continue;
+    bc_predict_chroma (dsp, &chroma[n], &neighbour->reference->picture, col, row, vector);
+    dsp->subtract (&chroma[n], &block.tiles.chroma, chroma_rows);
+    n++;
+  }
+  if (n > 0) {
+    dsp->blend_luma (
+        &block.tiles.luma, &(BcBlend){ luma, weights, n, OWN_WEIGHT, filter->gain, 0 });
+    dsp->blend_chroma (&block.tiles.chroma,
+        &(BcBlend){
+            chroma, weights, n, filter->chroma_own_weight, filter->gain, filter->chroma_limit },
+        chroma_rows);
+  }
+  bc_picture_store_block (dsp, filter->dst, &block.tiles, col, row);
+}
+
+static BC_ALWAYS_INLINE void
+prefetch (const BcPicture *picture, int col, int cols, int row)
+{
+  const int chroma_rows = bc_chroma_tile_rows (picture);
+
+  bc_prefetch_next_row (&picture->plane[0], col, cols, row * BC_MCTF_BLOCK, BC_MCTF_BLOCK);
+  for (int i = 1; i < 3; i++)
+    bc_prefetch_next_row (&picture->plane[i], col, cols, row * chroma_rows, chroma_rows);
+}
+
+static void
+filter_band (void *data, int band, int thread)
+{
+  const Filter *filter = data;
+  const int cols = filter->own->cols;
+
+  for (int row = band * BAND_ROWS; row < MIN ((band + 1) * BAND_ROWS, filter->own->rows); row++) {
+    for (int col = 0; col < cols; col++) {
+      prefetch (&filter->own->picture, col, cols, row);
+      prefetch (filter->dst, col, cols, row);
+      for (int i = 0; i < filter->n_neighbours; i++)
+        prefetch (&filter->neighbours[i].reference->picture, col, cols, row);
+      filter_block (filter, col, row);
+    }
+  }
+}
+
+static int
+choose_threshold (const Filter *filter)
+{
+  const int cols = filter->own->cols, n_blocks = cols * filter->own->rows;
+  const int n_samples = MIN (n_blocks, CENSUS_BLOCKS);
+  BcCellCensus census = { .threshold_2 = filter->threshold_2 };
+  int sum = 0;
+
+  for (int k = 0; k < n_samples; k++) {
+    BcTile residual;
+    BcCells levels, scratch;
+    Block block;
+
+    /* Steps of the golden ratio across, so that the samples line up with nothing. */
+    block_begin (
+        &block, filter, (k * 40503 & 0xffff) * cols >> 16, k * filter->own->rows / n_samples);
+    for (int i = 0; i < filter->n_neighbours; i++) {
+      match_block (filter, &block, &filter->neighbours[i], &residual, &levels);
+      bc_cell_census_add (
+          &census, &levels, count_reached (&scratch, &block, &filter->neighbours[i]));
+    }
+  }
+  for (int i = 0; i < filter->n_neighbours; i++)
+    sum += filter->weight[i];
+  return bc_cell_census_best_threshold (&census, 0.5 * sum / (sum + OWN_WEIGHT));
+}
+
+static int
+neighbour_weight (const BcMctfSettings *settings, int distance, bool causal)
+{
+  const int d = abs (distance);
+  double weight = d == 1 ? TUNE (W1, .4) : d == 2 ? TUNE (W2, .5) : TUNE (W3, .2);
+
+  if (distance < 0)
+    weight *= causal ? TUNE (PC, .62) : TUNE (PW, .62);
+  weight *= exp2 (TUNE (WS, .5) * (bc_clip (settings->qp, 12, 39) - 30) / 6);
+  return MIN ((int) (weight * OWN_WEIGHT * settings->strength / BC_MCTF_UNIT_STRENGTH), MAX_WEIGHT);
+}
+
+void
+bc_mctf_filter (const BcPicture *dst, const BcReference *own, const BcNeighbour *neighbours,
+    BcMctfSettings *settings, BcMctfDirection direction, BcWorkers *workers)
+{
+  Filter filter = {
+    .dst = dst,
+    .own = own,
+    .neighbours = neighbours,
+    .n_neighbours = settings->past + settings->future,
+    .threshold_2 = bc_mctf_residual_threshold (settings->qp),
+    .chroma_own_weight = (int) (OWN_WEIGHT / TUNE (CH, 3)),
+    .refine_gain = (int) TUNE (RG, 8),
+    .gain = direction == BC_MCTF_ANALYSIS ? INT16_MAX : (int) (-INT16_MAX * TUNE (SG, 1)),
+  };
+  const double limit = exp2 ((double) filter.threshold_2 / BC_MCTF_LEVELS_PER_OCTAVE);
+
+  filter.refine_above = (int) (limit * BC_MCTF_CELLS * BC_MCTF_ENERGY_UNIT / exp2 (TUNE (RA, 5)));
+  filter.chroma_limit = (int) MIN (sqrt (limit) * 32 * TUNE (CP, 1), 8000);
+  bc_mctf_dsp_init (&filter.dsp, dst->depth, bc_cpu_level ());
+  for (int i = 0; i < filter.n_neighbours; i++)
+    filter.weight[i] = neighbour_weight (settings, neighbours[i].distance, settings->future == 0);
+  if (settings->threshold == BC_MCTF_CHOOSE_THRESHOLD)
+    settings->threshold = choose_threshold (&filter);
+  filter.threshold_1 = settings->threshold;
+  bc_workers_run (workers, bc_div_up (own->rows, BAND_ROWS), filter_band, &filter);
+}

@@ -1,0 +1,130 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A picture that motion can point into: a copy with margins, and a pyramid of its luma. */
+#pragma once
+
+#include "core/base/picture.h"
+#include "core/base/workers.h"
+#include "core/mctf/dsp.h"
+
+#define BC_REFERENCE_MARGIN 32
+#define BC_MAX_PYRAMID_LEVELS 6
+
+/* How far outside its plane a block may start: beyond this it sees only repeated samples. */
+#define BC_REFERENCE_BEFORE 20
+#define BC_REFERENCE_AFTER 4
+
+typedef struct {
+  BcPicture picture;
+  /* 8-bit luma, each level half the size of the one before. */
+  BcPlane pyramid[BC_MAX_PYRAMID_LEVELS];
+  int n_levels;   /* at least 3 */
+  int cols, rows; /* blocks, enough to cover every plane */
+  void *memory;
+} BcReference;
+
+/* In sixteenths of a luma sample. */
+typedef struct {
+  int16_t x, y;
+} BcVector;
+
+/* A reference starts out zeroed. The pyramid shows the samples' top eight bits. */
+void bc_reference_load (BcReference *reference, const BcPicture *picture, BcWorkers *workers);
+void bc_reference_clear (BcReference *reference);
+
+/* Of a block's chroma tile. */
+static inline int
+bc_chroma_tile_rows (const BcPicture *picture)
+{
+  return picture->subsampling == BC_CHROMA_420 ? BC_MCTF_BLOCK / 2 : BC_MCTF_BLOCK;
+}
+
+static inline BcTileSite
+bc_luma_site (const BcPlane *plane, int depth, int x, int y)
+{
+  const int bytes = bc_sample_bytes (depth);
+  uint8_t *start = bc_plane_row (plane, y) + x * bytes;
+
+  return (BcTileSite){ { start, start + BC_MCTF_BLOCK / 2 * bytes }, plane->stride };
+}
+
+/* x and y are in chroma samples. The two planes must have the same stride. */
+static inline BcTileSite
+bc_chroma_site (const BcPicture *picture, int x, int y)
+{
+  const BcPlane *plane = picture->plane;
+  const ptrdiff_t offset = y * plane[1].stride + x * bc_sample_bytes (picture->depth);
+
+  return (BcTileSite){ { plane[1].data + offset, plane[2].data + offset }, plane[1].stride };
+}
+
+/* A block's displaced position along one axis, in sixteenths, kept inside the margin. */
+static inline int
+bc_displace (int start, int shift, int size)
+{
+  return bc_clip (start * BC_MCTF_PHASES + shift, -BC_REFERENCE_BEFORE * BC_MCTF_PHASES,
+      (size + BC_REFERENCE_AFTER) * BC_MCTF_PHASES);
+}
+
+/* The luma tile that block (col, row) finds at the end of its vector. */
+static inline void
+bc_predict_luma (const BcMctfDsp *dsp, BcTile *tile, const BcPlane *plane, int depth,
+    const BcTaps *taps, int col, int row, BcVector vector)
+{
+  const int x = bc_displace (col * BC_MCTF_BLOCK, vector.x, plane->width);
+  const int y = bc_displace (row * BC_MCTF_BLOCK, vector.y, plane->height);
+  const BcTileSite site =
+      bc_luma_site (plane, depth, x >> BC_MCTF_PHASE_BITS, y >> BC_MCTF_PHASE_BITS);
+
+  dsp->predict_luma (
+      tile, &site, taps, x & (BC_MCTF_PHASES - 1), y & (BC_MCTF_PHASES - 1), BC_MCTF_BLOCK);
+}
+
+static inline void
+bc_predict_chroma (
+    const BcMctfDsp *dsp, BcTile *tile, const BcPicture *picture, int col, int row, BcVector vector)
+{
+  const int rows = bc_chroma_tile_rows (picture);
+  const int x = bc_displace (col * BC_MCTF_BLOCK / 2, vector.x / 2, picture->plane[1].width);
+  const int y = bc_displace (
+      row * rows, rows < BC_MCTF_BLOCK ? vector.y / 2 : vector.y, picture->plane[1].height);
+  const BcTileSite site =
+      bc_chroma_site (picture, x >> BC_MCTF_PHASE_BITS, y >> BC_MCTF_PHASE_BITS);
+
+  dsp->predict_chroma (
+      tile, &site, &bc_mctf_chroma_taps, x & (BC_MCTF_PHASES - 1), y & (BC_MCTF_PHASES - 1), rows);
+}
+
+/* A block's tiles. */
+typedef struct {
+  BcTile luma, chroma;
+} BcBlockTiles;
+
+static inline void
+bc_reference_load_block (
+    const BcMctfDsp *dsp, BcBlockTiles *tiles, const BcReference *reference, int col, int row)
+{
+  const BcPicture *picture = &reference->picture;
+  const int rows = bc_chroma_tile_rows (picture);
+  const BcTileSite luma =
+      bc_luma_site (picture->plane, picture->depth, col * BC_MCTF_BLOCK, row * BC_MCTF_BLOCK);
+  const BcTileSite chroma = bc_chroma_site (picture, col * BC_MCTF_BLOCK / 2, row * rows);
+
+  dsp->load (&tiles->luma, &luma, BC_MCTF_BLOCK);
+  dsp->load (&tiles->chroma, &chroma, rows);
+}
+
+/* Writes the part of the block that lies inside the picture, which needs no margin. */
+void bc_picture_store_block (
+    const BcMctfDsp *dsp, const BcPicture *picture, const BcBlockTiles *tiles, int col, int row);
+
+/* Called for each of the `cols` blocks of a row that starts at y and is `rows` high, this fetches
+ * the row of blocks below. The processor cannot follow so many rows of so many planes by itself. */
+static BC_ALWAYS_INLINE void
+bc_prefetch_next_row (const BcPlane *plane, int col, int cols, int y, int rows)
+{
+  const ptrdiff_t share = (int) (rows * plane->stride) / cols;
+  const uintptr_t start = (uintptr_t) plane->data + (y + rows) * plane->stride + col * share;
+
+  for (ptrdiff_t i = 0; i < share; i += 64)
+    __builtin_prefetch ((const void *) (start + i), 0, 2);
+}

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Hierarchical block motion search, to a sixteenth of a sample. */
+#pragma once
+
+#include "core/mctf/field.h"
+
+/* Scratch memory. It starts out zeroed. */
+typedef struct {
+  BcMotionField level[BC_MAX_PYRAMID_LEVELS];
+} BcSearch;
+
+void bc_search_clear (BcSearch *search);
+
+/* Finds each block of `from` in `to`, which has the same size. `hint` is NULL or a field that may
+ * be similar. Returns false, and leaves `field` undefined, if the pictures show different scenes
+ * or one of them is a flash. */
+bool bc_search_motion (BcSearch *search, BcMotionField *field, const BcReference *from,
+    const BcReference *to, const BcMotionField *hint, BcWorkers *workers);
+
+/* The same from the field of the opposite direction. Searches only where that is torn. */
+void bc_search_reverse (BcMotionField *field, const BcReference *from, const BcReference *to,
+    const BcMotionField *opposite, BcWorkers *workers);
+
+/* One Lucas-Kanade step: the change of vector that best explains a block's residual by its
+ * gradients. Returns how much of the sum of the cells' energies that change should remove. */
+int bc_search_step (
+    const BcMctfDsp *dsp, BcVector *step, const BcTile *residual, const BcGradients *gradients);

@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The sliding window of the streaming filter: the frames around the next one to leave, and the
+ * motion between them. A field's neighbours are the fields of the same parity. */
+#pragma once
+
+#include "core/mctf/filter.h"
+#include "core/mctf/search.h"
+
+#define BC_MCTF_MAX_WINDOW (2 * BC_MCTF_MAX_REACH + 1)
+
+/* A frame or a field. */
+typedef struct {
+  BcReference reference;
+  BcMctfSettings settings;
+  /* To the pictures 1, 2, ... before and after it, as far as the scene is known to go. */
+  BcMotionField backward[BC_MCTF_MAX_REACH], forward[BC_MCTF_MAX_REACH];
+  int n_backward, n_forward;
+} BcWindowPicture;
+
+typedef struct {
+  BcWindowPicture picture[3]; /* by BcParity, so that mixed video keeps its memory */
+  bool fields;
+} BcWindowFrame;
+
+typedef struct {
+  BcMctfDirection direction;
+  int past, future;
+
+  BcWindowFrame ring[BC_MCTF_MAX_WINDOW];
+  int64_t n_pushed, n_pulled;
+  BcSearch search[2]; /* for frames, and for fields */
+} BcMctfWindow;
+
+/* The window starts with no reach either way. */
+void bc_mctf_window_init (BcMctfWindow *window, BcMctfDirection direction);
+/* Frees the memory, and leaves the window as it started. */
+void bc_mctf_window_release (BcMctfWindow *window);
+/* Drops all frames. */
+void bc_mctf_window_forget (BcMctfWindow *window);
+/* Also drops all frames. */
+void bc_mctf_window_resize (BcMctfWindow *window, int past, int future);
+
+/* Copies a frame in, with the settings for itself or for its top and bottom fields. The window
+ * must not be full, and frames must have one format until they are forgotten. */
+void bc_mctf_window_push (BcMctfWindow *window, BcWorkers *workers, const BcPicture *frame,
+    BcScan scan, const BcMctfSettings settings[2]);
+
+/* Whether the oldest frame that has not left has all the later frames it can use. */
+bool bc_mctf_window_is_full (const BcMctfWindow *window);
+
+/* Filters that frame with the neighbours there are, and tells what was used. Returns the number
+ * of its parts: 1, or 2 for fields. */
+int bc_mctf_window_pull (
+    BcMctfWindow *window, BcWorkers *workers, const BcPicture *dst, BcMctfSettings used[2]);

@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#pragma once
+
+#include <gst/broadcast/broadcast-prelude.h>
+
+G_BEGIN_DECLS
+
+#define GST_BC_MCTF_META_API_TYPE (gst_bc_mctf_meta_api_get_type ())
+#define GST_BC_MCTF_META_INFO (gst_bc_mctf_meta_get_info ())
+
+/**
+ * GstBcMctfMeta:
+ * @meta: the parent
+ * @fields: whether the frame was filtered as two fields
+ * @qp: the quantiser that set the residual threshold, 0 to 51
+ * @strength: the factor on the weights in 64ths, 0 to 128
+ * @past_frames: the filter's reach backwards, 0 to 4
+ * @future_frames: its reach forwards, 0 to 4
+ * @threshold: the corresponding-pixel threshold, 0 to 15
+ * @past_used: how many earlier frames were averaged in, at most @past_frames
+ * @future_used: how many later ones, at most @future_frames
+ *
+ * What mctf did to a frame, so that mctfsynth can undo it. In the arrays, index 0 is the frame
+ * or its top field, and index 1 the bottom field.
+ */
+typedef struct {
+  GstMeta meta;
+
+  gboolean fields;
+  guint8 qp;
+  guint8 strength;
+  guint8 past_frames;
+  guint8 future_frames;
+  guint8 threshold[2];
+  guint8 past_used[2];
+  guint8 future_used[2];
+
+  /*< private >*/
+  gpointer _gst_reserved[GST_PADDING];
+} GstBcMctfMeta;
+
+GST_BC_API GType gst_bc_mctf_meta_api_get_type (void);
+GST_BC_API const GstMetaInfo *gst_bc_mctf_meta_get_info (void);
+
+/**
+ * gst_buffer_add_bc_mctf_meta:
+ * @buffer: a writable buffer
+ *
+ * Attaches a meta whose values are all zero, in place of any earlier one.
+ *
+ * Returns: (transfer none): the meta
+ */
+GST_BC_API GstBcMctfMeta *gst_buffer_add_bc_mctf_meta (GstBuffer *buffer);
+
+/**
+ * gst_buffer_get_bc_mctf_meta:
+ * @buffer: a buffer
+ *
+ * Returns: (transfer none) (nullable): the buffer's meta
+ */
+GST_BC_API GstBcMctfMeta *gst_buffer_get_bc_mctf_meta (GstBuffer *buffer);
+
+/**
+ * gst_bc_mctf_meta_is_valid:
+ * @meta: a meta
+ *
+ * Returns: %TRUE if all its values are in range
+ */
+GST_BC_API gboolean gst_bc_mctf_meta_is_valid (const GstBcMctfMeta *meta);
+
+G_END_DECLS
