@@ -103,6 +103,15 @@ bc_test_count_complaints (GstHarness *harness, const gchar *words)
   return count;
 }
 
+void
+bc_test_assert_no_message (GstElement *pipeline, GstMessageType types)
+{
+  GstMessage *message = gst_bus_pop_filtered (GST_ELEMENT_BUS (pipeline), types);
+
+  if (message)
+    ck_abort_msg ("%s", gst_info_strdup_printf ("%" GST_PTR_FORMAT, (void *) message));
+}
+
 GPtrArray *
 bc_test_drain (GstHarness *harness)
 {

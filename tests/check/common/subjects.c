@@ -15,7 +15,7 @@ const BcSubject bc_subjects[] = {
   { "mctfsplit", "mctfsplit name=it gop-size=4 ! mctfmerge", I420, 0 },
   { "mctfmerge", "mctfsplit gop-size=4 ! mctfmerge name=it", I420, 0 },
   { "roisegment", "roisegment name=it", I420, BC_SUBJECT_FILTER },
-  { "roikey", "roikey name=it videotestsrc num-buffers=2 ! video/x-raw,format=GRAY8 ! it.key", I420,
+  { "roikey", "roikey name=it videotestsrc num-buffers=2 ! video/x-raw,format=A420 ! it.key", I420,
       BC_SUBJECT_FILTER | BC_SUBJECT_OWN_THREAD },
   { "roioverlay", "roioverlay name=it regions=5,5,30,30", I420, QOS_FILTER | BC_SUBJECT_PAINTS },
   { "deblock", "deblock name=it qp=30", I420, QOS_FILTER },

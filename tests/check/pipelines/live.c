@@ -150,15 +150,6 @@ send_frame (GstAppSrc *card, GstSample *picture, int frame)
 }
 
 static void
-assert_no_error (GstElement *pipeline)
-{
-  g_autoptr (GstBus) bus = gst_element_get_bus (pipeline);
-  GstMessage *message = gst_bus_pop_filtered (bus, GST_MESSAGE_ERROR);
-
-  fail_if (message, "%s", gst_info_strdup_printf ("%" GST_PTR_FORMAT, (void *) message));
-}
-
-static void
 broadcast (GstElement *const hops[3], Record *record)
 {
   g_autoptr (GstElement) card = gst_bin_get_by_name (GST_BIN (hops[2]), "card");
@@ -174,7 +165,7 @@ broadcast (GstElement *const hops[3], Record *record)
       send_frame (GST_APP_SRC (card), tick < MODE_CHANGE ? before : after, tick);
     g_usleep (FRAME_TIME / GST_USECOND);
     for (int i = 0; i < 3; i++)
-      assert_no_error (hops[i]);
+      bc_test_assert_no_message (hops[i], GST_MESSAGE_ERROR);
   }
   for (int i = 2; i >= 0; i--)
     gst_element_set_state (hops[i], GST_STATE_NULL);

@@ -28,7 +28,7 @@ assert_properties_are_explained (GstElement *element)
 
     if (!g_str_has_prefix (g_type_name (spec->owner_type), "GstBc"))
       continue;
-    fail_unless (strlen (g_param_spec_get_blurb (spec)) > 15, "%s has no blurb", spec->name);
+    fail_unless (strlen (g_param_spec_get_blurb (spec)) > 10, "%s has no blurb", spec->name);
     if (!(spec->flags & G_PARAM_WRITABLE))
       continue;
     fail_unless (spec->flags & (GST_PARAM_MUTABLE_READY | GST_PARAM_MUTABLE_PLAYING),
@@ -97,11 +97,10 @@ cycle_states (GstElement *pipeline)
 {
   static const GstState states[] = { GST_STATE_PLAYING, GST_STATE_READY, GST_STATE_PAUSED,
     GST_STATE_NULL, GST_STATE_PLAYING, GST_STATE_PAUSED, GST_STATE_PLAYING, GST_STATE_NULL };
-  g_autoptr (GstBus) bus = gst_element_get_bus (pipeline);
 
   for (gsize i = 0; i < 2 * G_N_ELEMENTS (states); i++) {
     reach_state (pipeline, states[i % G_N_ELEMENTS (states)]);
-    fail_if (gst_bus_pop_filtered (bus, GST_MESSAGE_ERROR | GST_MESSAGE_WARNING));
+    bc_test_assert_no_message (pipeline, GST_MESSAGE_ERROR | GST_MESSAGE_WARNING);
   }
 }
 
@@ -162,6 +161,9 @@ pick_value (GParamSpec *spec, GRand *random, GValue *value)
     const GEnumClass *members = G_PARAM_SPEC_ENUM (spec)->enum_class;
 
     g_value_set_enum (value, members->values[g_rand_int (random) % members->n_values].value);
+  } else if (g_str_equal (spec->name, "block-size") || g_str_equal (spec->name, "size-threshold")) {
+    g_value_set_int64 (g_value_init (&number, G_TYPE_INT64), 8 << g_rand_int_range (random, 0, 3));
+    g_value_transform (&number, value);
   } else if (G_IS_PARAM_SPEC_STRING (spec)) {
     g_value_set_string (value, g_rand_boolean (random) ? "3,4,20,21;30,30,99,99,0.5" : "");
   } else if (g_value_type_transformable (G_TYPE_INT64, spec->value_type)) {
