@@ -60,8 +60,9 @@ read_message (const BcSeiMessage *message, void *data)
           carrier, message->payload, message->size, reading->error ? NULL : &reading->error)) {
     reading->video->verdict = gst_buffer_get_bc_chroma_meta (carrier)->verdict;
     reading->video->has_verdict = true;
-    reading->video->verdict_in_unit = true;
   }
+  /* Even a damaged one shows that the source still sends verdicts. */
+  reading->video->verdict_in_unit = true;
 }
 
 static void

@@ -78,15 +78,3 @@ gst_bc_chroma_surface (const GstVideoFrame *frame)
   }
   return surface;
 }
-
-void
-gst_bc_chroma_sync_values (GstBaseTransform *base, GstBuffer *buffer)
-{
-  GstClockTime time;
-
-  if (base->segment.format != GST_FORMAT_TIME)
-    return;
-  time = gst_segment_to_stream_time (&base->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
-  if (GST_CLOCK_TIME_IS_VALID (time))
-    gst_object_sync_values (GST_OBJECT (base), time);
-}

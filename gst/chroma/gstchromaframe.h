@@ -22,6 +22,3 @@ GParamSpec *gst_bc_param_spec_field_mode (void);
 BcScan gst_bc_chroma_scan (GstBuffer *buffer, const GstVideoInfo *info, GstBcFieldMode mode);
 
 BcSurface gst_bc_chroma_surface (const GstVideoFrame *frame);
-
-/* A GstBaseTransformClass.before_transform that applies control bindings. */
-void gst_bc_chroma_sync_values (GstBaseTransform *base, GstBuffer *buffer);

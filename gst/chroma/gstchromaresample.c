@@ -116,18 +116,50 @@ transform_caps (GstBaseTransform *base, GstPadDirection direction, GstCaps *caps
 }
 
 static const GstVideoFormatInfo *
-format_of (const GstCaps *caps, guint index)
+format_named (const gchar *name)
 {
-  const gchar *name = gst_structure_get_string (gst_caps_get_structure (caps, index), "format");
-
   return gst_video_format_get_info (gst_video_format_from_string (name));
 }
 
-/* Keeping the depth counts most, then the subsampling, then the layout. */
-static int
-conversion_cost (const GstVideoFormatInfo *from, const GstVideoFormatInfo *to)
+static const gchar *
+caps_string (const GstCaps *caps, const gchar *field)
 {
-  return 4 * (from->depth[0] != to->depth[0]) + 2 * (from->h_sub[1] != to->h_sub[1]) + (from != to);
+  return gst_structure_get_string (gst_caps_get_structure (caps, 0), field);
+}
+
+/* From the caps: GstVideoInfo overwrites the siting of caps that have no colorimetry. */
+static GstVideoChromaSite
+stated_site (const GstCaps *caps)
+{
+  const gchar *name = caps_string (caps, "chroma-site");
+
+  return name ? gst_video_chroma_site_from_string (name) : GST_VIDEO_CHROMA_SITE_UNKNOWN;
+}
+
+/* Keeping the depth counts most, then the subsampling, then the layout. */
+static const GstVideoFormatInfo *
+nearest_format (const GstVideoFormatInfo *from, const GstCaps *choices)
+{
+  const GstVideoFormatInfo *best = NULL;
+  int least = G_MAXINT;
+
+  for (guint i = 0; i < gst_caps_get_size (choices); i++) {
+    const GValue *names = gst_structure_get_value (gst_caps_get_structure (choices, i), "format");
+    const gboolean is_list = GST_VALUE_HOLDS_LIST (names);
+
+    for (guint j = 0; j < (is_list ? gst_value_list_get_size (names) : 1); j++) {
+      const GstVideoFormatInfo *to =
+          format_named (g_value_get_string (is_list ? gst_value_list_get_value (names, j) : names));
+      const int cost = 4 * (from->depth[0] != to->depth[0]) + 2 * (from->h_sub[1] != to->h_sub[1]) +
+          (from != to);
+
+      if (cost < least) {
+        least = cost;
+        best = to;
+      }
+    }
+  }
+  return best;
 }
 
 /* Columns are not filtered, so they stay where the input has them; SDI, which names no site, has
@@ -135,63 +167,56 @@ conversion_cost (const GstVideoFormatInfo *from, const GstVideoFormatInfo *to)
 static const gchar *
 output_site (const GstCaps *input, const GstVideoFormatInfo *to)
 {
-  const gchar *stated = gst_structure_get_string (gst_caps_get_structure (input, 0), "chroma-site");
-
-  if (!stated)
+  if (stated_site (input) == GST_VIDEO_CHROMA_SITE_UNKNOWN)
     return "mpeg2";
-  if (format_of (input, 0)->h_sub[1] == to->h_sub[1])
-    return stated;
-  return gst_video_chroma_site_from_string (stated) & GST_VIDEO_CHROMA_SITE_H_COSITED ? "mpeg2"
-                                                                                      : "jpeg";
+  if (format_named (caps_string (input, "format"))->h_sub[1] == to->h_sub[1])
+    return caps_string (input, "chroma-site");
+  return stated_site (input) & GST_VIDEO_CHROMA_SITE_H_COSITED ? "mpeg2" : "jpeg";
+}
+
+/* Narrows the choices to those with this value, if there are any. */
+static void
+prefer (GstCaps **choices, const gchar *field, const gchar *value)
+{
+  g_autoptr (GstCaps) wish = gst_caps_new_simple ("video/x-raw", field, G_TYPE_STRING, value, NULL);
+  g_autoptr (GstCaps) narrowed = gst_caps_intersect_full (*choices, wish, GST_CAPS_INTERSECT_FIRST);
+
+  if (!gst_caps_is_empty (narrowed))
+    gst_caps_replace (choices, narrowed);
 }
 
 static GstCaps *
 fixate_caps (GstBaseTransform *base, GstPadDirection direction, GstCaps *caps, GstCaps *othercaps)
 {
-  const GstVideoFormatInfo *from = format_of (caps, 0);
-  g_autoptr (GstCaps) choices = gst_caps_normalize (othercaps);
-  g_autoptr (GstCaps) true_site = NULL;
-  GstCaps *result;
-  guint best = 0;
+  const GstVideoFormatInfo *from = format_named (caps_string (caps, "format"));
+  const GstVideoFormatInfo *to = nearest_format (from, othercaps);
 
-  for (guint i = 1; i < gst_caps_get_size (choices); i++) {
-    if (conversion_cost (from, format_of (choices, i)) <
-        conversion_cost (from, format_of (choices, best)))
-      best = i;
-  }
-  if (gst_caps_can_intersect (choices, caps))
-    return gst_caps_fixate (gst_caps_intersect (caps, choices));
-
-  result = gst_caps_copy_nth (choices, best);
-  if (direction == GST_PAD_SINK) {
-    true_site = gst_caps_copy (result);
-    gst_caps_set_simple (
-        true_site, "chroma-site", G_TYPE_STRING, output_site (caps, format_of (result, 0)), NULL);
-    if (gst_caps_can_intersect (choices, true_site))
-      gst_caps_replace (&result, true_site);
-  }
-  return gst_caps_fixate (result);
+  if (!to)
+    return othercaps;
+  prefer (&othercaps, "format", to->name);
+  /* Passthrough leaves the caps as they are. */
+  if (direction == GST_PAD_SINK && (to != from || caps_string (caps, "chroma-site")))
+    prefer (&othercaps, "chroma-site", output_site (caps, to));
+  return gst_caps_fixate (othercaps);
 }
 
 static void
-warn_of_siting (GstVideoFilter *filter, GstCaps *incaps, const GstVideoInfo *in, GstCaps *outcaps,
-    const GstVideoInfo *out)
+warn_of_siting (GstVideoFilter *filter, GstCaps *incaps, const GstVideoFormatInfo *from,
+    GstCaps *outcaps, const GstVideoFormatInfo *to)
 {
-  const gchar *site = output_site (incaps, out->finfo);
-  const gboolean going_up = in->finfo->h_sub[1] > out->finfo->h_sub[1];
-  const gboolean forced =
-      gst_structure_has_field (gst_caps_get_structure (outcaps, 0), "chroma-site");
+  const gchar *site = output_site (incaps, to);
   /* 4:2:2 has a row of chroma on every row of luma, whatever its caps say. */
-  const guint relevant = GST_VIDEO_CHROMA_SITE_H_COSITED |
-      (out->finfo->h_sub[1] ? GST_VIDEO_CHROMA_SITE_V_COSITED : 0);
+  const guint relevant =
+      GST_VIDEO_CHROMA_SITE_H_COSITED | (to->h_sub[1] ? GST_VIDEO_CHROMA_SITE_V_COSITED : 0);
 
-  if (going_up && (in->chroma_site & GST_VIDEO_CHROMA_SITE_V_COSITED)) {
+  if (from->h_sub[1] > to->h_sub[1] && (stated_site (incaps) & GST_VIDEO_CHROMA_SITE_V_COSITED)) {
     GST_ELEMENT_WARNING (filter, STREAM, FORMAT,
         ("The input's chroma-site puts chroma rows on luma rows, but the filter takes them to lie "
          "between. Colour will move down by half a row."),
         ("%" GST_PTR_FORMAT, incaps));
   }
-  if (forced && ((gst_video_chroma_site_from_string (site) ^ out->chroma_site) & relevant)) {
+  if (stated_site (outcaps) != GST_VIDEO_CHROMA_SITE_UNKNOWN &&
+      ((gst_video_chroma_site_from_string (site) ^ stated_site (outcaps)) & relevant)) {
     GST_ELEMENT_WARNING (filter, STREAM, FORMAT,
         ("The output has chroma-site=%s, not the siting that downstream asks for.", site),
         ("%" GST_PTR_FORMAT, outcaps));
@@ -205,7 +230,7 @@ set_info (
   GST_DEBUG_OBJECT (filter, "%s to %s with %s kernels", GST_VIDEO_INFO_NAME (in),
       GST_VIDEO_INFO_NAME (out), bc_cpu_level_name (bc_cpu_level ()));
   gst_base_transform_set_passthrough (GST_BASE_TRANSFORM (filter), in->finfo == out->finfo);
-  warn_of_siting (filter, incaps, in, outcaps, out);
+  warn_of_siting (filter, incaps, in->finfo, outcaps, out->finfo);
   return TRUE;
 }
 
@@ -268,7 +293,7 @@ gst_bc_chroma_resample_class_init (GstBcChromaResampleClass *klass)
   transform_class->transform_caps = transform_caps;
   transform_class->fixate_caps = fixate_caps;
   transform_class->transform_meta = gst_bc_transform_meta;
-  transform_class->before_transform = gst_bc_chroma_sync_values;
+  transform_class->before_transform = gst_bc_sync_values;
   transform_class->stop = stop;
   filter_class->set_info = set_info;
   filter_class->transform_frame = transform_frame;

@@ -80,35 +80,39 @@ absolute_error_c (const int16_t *a, const int16_t *b, const int16_t *mask, int n
   return sum;
 }
 
+/* These three run along the rows, so that a compiler can vectorise them. */
 static uint64_t
 highpass_c (int16_t *const *lines, const int16_t *mask, int n)
 {
+  int16_t high[BC_LINE_MAX];
   uint64_t sum = 0;
 
-  for (int x = 0; x < n; x++) {
-    int16_t high = BC_HIGHPASS_ROWS * lines[BC_HIGHPASS_ROWS / 2][x];
-
-    for (int i = 0; i < BC_HIGHPASS_ROWS; i++)
-      high -= lines[i][x];
-    sum += (uint32_t) (high * high & mask[x]);
+  for (int x = 0; x < n; x++)
+    high[x] = BC_HIGHPASS_ROWS * lines[BC_HIGHPASS_ROWS / 2][x];
+  for (int i = 0; i < BC_HIGHPASS_ROWS; i++) {
+    for (int x = 0; x < n; x++)
+      high[x] -= lines[i][x];
   }
+  for (int x = 0; x < n; x++)
+    sum += (uint32_t) (high[x] * (int16_t) (high[x] & mask[x]));
   return sum;
 }
 
 static uint64_t
 deviation_c (int16_t *const *lines, const int16_t *mask, int n)
 {
+  int16_t totals[BC_LINE_MAX] = { 0 };
+  int squares[BC_LINE_MAX] = { 0 };
   uint64_t sum = 0;
 
-  for (int x = 0; x < n; x++) {
-    int total = 0, squares = 0;
-
-    for (int i = 0; i < BC_BLOCK_ROWS; i++) {
-      total += lines[i][x];
-      squares += lines[i][x] * lines[i][x];
+  for (int i = 0; i < BC_BLOCK_ROWS; i++) {
+    for (int x = 0; x < n; x++) {
+      totals[x] += lines[i][x];
+      squares[x] += lines[i][x] * lines[i][x];
     }
-    sum += (uint32_t) ((BC_BLOCK_ROWS * squares - total * total) & mask[x]);
   }
+  for (int x = 0; x < n; x++)
+    sum += (uint32_t) ((BC_BLOCK_ROWS * squares[x] - totals[x] * totals[x]) & mask[x]);
   return sum;
 }
 
@@ -117,19 +121,28 @@ dct_c (int16_t *const *lines, const int16_t *mask, int n)
 {
   BcDctSums sums = { 0, 0 };
 
-  for (int x = 0; x < n; x++) {
-    int16_t folded[2][BC_BLOCK_ROWS / 2];
+  for (int left = 0; left < n; left += BC_LINE_STEP) {
+    int16_t folded[2][BC_BLOCK_ROWS / 2][BC_LINE_STEP];
 
     for (int i = 0; i < BC_BLOCK_ROWS / 2; i++) {
-      folded[0][i] = lines[i][x] + lines[BC_BLOCK_ROWS - 1 - i][x];
-      folded[1][i] = lines[i][x] - lines[BC_BLOCK_ROWS - 1 - i][x];
+      const int16_t *upper = lines[i] + left, *lower = lines[BC_BLOCK_ROWS - 1 - i] + left;
+
+      for (int x = 0; x < BC_LINE_STEP; x++) {
+        folded[0][i][x] = (upper[x] + lower[x]) & mask[left + x];
+        folded[1][i][x] = (upper[x] - lower[x]) & mask[left + x];
+      }
     }
     for (int k = 0; k < BC_BLOCK_ROWS; k++) {
-      int coefficient = 0;
+      int magnitudes = 0;
 
-      for (int i = 0; i < BC_BLOCK_ROWS / 2; i++)
-        coefficient += bc_chroma_dct_basis[k][i] * folded[k % 2][i];
-      *(k ? &sums.ac : &sums.dc) += abs (coefficient) & mask[x];
+      for (int x = 0; x < BC_LINE_STEP; x++) {
+        int coefficient = 0;
+
+        for (int i = 0; i < BC_BLOCK_ROWS / 2; i++)
+          coefficient += bc_chroma_dct_basis[k][i] * folded[k % 2][i][x];
+        magnitudes += abs (coefficient);
+      }
+      *(k ? &sums.ac : &sums.dc) += magnitudes;
     }
   }
   return sums;

@@ -6,6 +6,11 @@
 /* To overturn a verdict, the match must pass the threshold by this factor: 1 dB. */
 #define DEAD_BAND 1.259
 
+/* The mean square of detail, in 8-bit levels, at which twice the error is allowed; and about what
+ * the DCT metric reads at a mean square of one. */
+#define DETAIL_THAT_DOUBLES 100
+#define DCT_OF_UNIT_DETAIL 120
+
 /* For 8 and for 10 bits. docs/chroma.md has the measurements. */
 static const double default_match[][2] = {
   [BC_MATCH_PSNR] = { 75, 75 },
@@ -18,17 +23,31 @@ static const double default_flatness[][2] = {
   [BC_FLATNESS_DCT] = { 110, 100 },
 };
 
+/* The taps are perfect only to 0.25%, so the error of conforming video grows with its detail, and
+ * would pass a fixed limit on dense graphics. That of other filters grows many times faster. */
+static double
+detail_allowance (BcFlatnessMetric metric, double flatness)
+{
+  const double mean_square =
+      metric == BC_FLATNESS_DCT ? pow (DCT_OF_UNIT_DETAIL / flatness, 2) : 1 / flatness;
+
+  return 1 + mean_square / DETAIL_THAT_DOUBLES;
+}
+
 /* The match over its threshold, as a ratio of errors. */
 static double
 match_ratio (const BcVerdictRules *rules, const BcChromaReading *reading)
 {
-  const double threshold = rules->match_threshold > 0
-      ? rules->match_threshold
-      : default_match[rules->metrics.match][reading->depth > 8];
+  const BcMatchMetric metric = rules->metrics.match;
+  double threshold = rules->match_threshold, allowance = 1;
 
-  if (rules->metrics.match == BC_MATCH_PSNR)
-    return pow (10, (reading->match - threshold) / 10);
-  return reading->match / threshold;
+  if (threshold == 0) {
+    threshold = default_match[metric][reading->depth > 8];
+    allowance = detail_allowance (rules->metrics.flatness, reading->flatness);
+  }
+  if (metric == BC_MATCH_PSNR)
+    return allowance * pow (10, (reading->match - threshold) / 10);
+  return allowance * reading->match / threshold;
 }
 
 static BcVerdict

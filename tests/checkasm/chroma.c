@@ -1,0 +1,331 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include <string.h>
+
+#include "checkasm.h"
+#include "core/chroma/measure.h"
+#include "core/chroma/pack.h"
+#include "core/chroma/ring.h"
+
+#define ROUNDS 60
+#define PAIRS (BC_LINE_MAX / 2)
+#define N_LINES BC_HIGHPASS_ROWS
+
+static BcLine lines[N_LINES], mask;
+static int16_t *rows[N_LINES];
+static uint16_t bytes[2][2 * BC_LINE_MAX];
+/* [0] from C, [1] from the fast form. Comparing all of it shows any write beyond a row. */
+static int16_t out[2][2][2 * BC_LINE_MAX];
+
+/* Fills the first `n_lines` lines, and returns a length. */
+static int
+next_lines (int n_lines, int depth)
+{
+  for (int i = 0; i < n_lines; i++) {
+    checkasm_fill (lines[i], BC_LINE_MAX, 10);
+    for (int x = 0; depth == 8 && x < BC_LINE_MAX; x++)
+      lines[i][x] >>= 2;
+    rows[i] = lines[i];
+  }
+  return BC_LINE_STEP * checkasm_random (1, BC_LINE_MAX / BC_LINE_STEP);
+}
+
+/* Any bytes at all, a line with overshoot at both ends, and a number of pairs. */
+static int
+next_row (void)
+{
+  checkasm_fill (bytes[0], G_N_ELEMENTS (bytes[0]), checkasm_random (0, 1) ? 10 : 16);
+  checkasm_fill (bytes[1], G_N_ELEMENTS (bytes[1]), 16);
+  for (int x = 0; x < BC_LINE_MAX; x++)
+    lines[0][x] = checkasm_random (-100, x % 3 ? 300 : 1200);
+  return checkasm_random (1, checkasm_random (0, 1) ? PAIRS : 40);
+}
+
+static void
+compare_outputs (void)
+{
+  if (!checkasm_equal (out[0], out[1], sizeof out[0]))
+    memset (out, 0, sizeof out);
+}
+
+static void
+check_down_and_up (const BcChromaFilterDsp dsp[2])
+{
+  BcChromaTaps taps = bc_chroma_taps (BC_PARITY_TOP, 10, 10);
+  BcRange range = { 0, 1023 };
+
+  if (checkasm_begin (BC_CPU_ORC, dsp[0].down, dsp[1].down, "down")) {
+    for (int round = 0; round < ROUNDS; round++) {
+      const int depth = round % 2 ? 8 : 10, n = next_lines (BC_DOWN_TAPS, depth);
+
+      taps = bc_chroma_taps (round % 3, depth, round % 4 < 2 ? 8 : 10);
+      for (int i = 0; i < 2; i++)
+        dsp[i].down (out[i][0], rows, &taps, n);
+      compare_outputs ();
+    }
+    CHECKASM_BENCH (dsp[0].down (out[0][0], rows, &taps, BC_LINE_MAX),
+        dsp[1].down (out[1][0], rows, &taps, BC_LINE_MAX));
+  }
+  if (checkasm_begin (BC_CPU_ORC, dsp[0].up, dsp[1].up, "up")) {
+    for (int round = 0; round < ROUNDS; round++) {
+      const int depth = round % 2 ? 8 : 10, n = next_lines (BC_UP_TAPS, depth);
+
+      taps = bc_chroma_taps (round % 3, round % 4 < 2 ? 8 : 10, depth);
+      range = round % 4 < 2 ? (BcRange){ 0, 255 } : (BcRange){ BC_V210_LOW, BC_V210_HIGH };
+      for (int i = 0; i < 2; i++)
+        dsp[i].up (out[i][0], out[i][1], rows, &taps, range, n);
+      compare_outputs ();
+    }
+    CHECKASM_BENCH (dsp[0].up (out[0][0], out[0][1], rows, &taps, range, BC_LINE_MAX),
+        dsp[1].up (out[1][0], out[1][1], rows, &taps, range, BC_LINE_MAX));
+  }
+}
+
+static void
+check_line_tools (const BcChromaFilterDsp dsp[2])
+{
+  if (checkasm_begin (BC_CPU_ORC, dsp[0].change_depth, dsp[1].change_depth, "change_depth")) {
+    for (int round = 0; round < ROUNDS; round++) {
+      const int n = next_lines (1, round % 2 ? 8 : 10);
+
+      for (int i = 0; i < 2; i++)
+        dsp[i].change_depth (memcpy (out[i][0], lines[0], sizeof (BcLine)), round % 2 ? 10 : 8, n);
+      compare_outputs ();
+    }
+    CHECKASM_BENCH (dsp[0].change_depth (out[0][0], 8, BC_LINE_MAX),
+        dsp[1].change_depth (out[1][0], 8, BC_LINE_MAX));
+  }
+  if (checkasm_begin (BC_CPU_AVX2, dsp[0].differences, dsp[1].differences, "differences")) {
+    uint16_t columns[2][BC_LINE_MAX];
+
+    for (int round = 0; round < ROUNDS; round++) {
+      const int n = next_lines (1, 10) - checkasm_random (0, BC_LINE_STEP - 1);
+      int count;
+
+      for (int x = 0; x < BC_LINE_MAX; x++)
+        lines[1][x] = lines[0][x] ^ (checkasm_random (0, round) ? 0 : 1 << x % 10);
+      count = dsp[0].differences (columns[0], lines[0], lines[1], n);
+      if (checkasm_equal_int (count, dsp[1].differences (columns[1], lines[0], lines[1], n)))
+        checkasm_equal (columns[0], columns[1], count * sizeof (uint16_t));
+    }
+    CHECKASM_BENCH (dsp[0].differences (columns[0], lines[0], lines[1], BC_LINE_MAX),
+        dsp[1].differences (columns[1], lines[0], lines[1], BC_LINE_MAX));
+  }
+}
+
+static void
+check_planes (const BcChromaPackDsp dsp[2], int deep)
+{
+  if (checkasm_begin (BC_CPU_ORC, dsp[0].load_planar[deep], dsp[1].load_planar[deep],
+          "load_planar[%d]", deep)) {
+    for (int round = 0; round < ROUNDS; round++) {
+      for (int i = 0, pairs = next_row (); i < 2; i++)
+        dsp[i].load_planar[deep](out[i][0], bytes[0], bytes[1], pairs);
+      compare_outputs ();
+    }
+    CHECKASM_BENCH (dsp[0].load_planar[deep](out[0][0], bytes[0], bytes[1], PAIRS),
+        dsp[1].load_planar[deep](out[1][0], bytes[0], bytes[1], PAIRS));
+  }
+  if (checkasm_begin (BC_CPU_ORC, dsp[0].store_planar[deep], dsp[1].store_planar[deep],
+          "store_planar[%d]", deep)) {
+    for (int round = 0; round < ROUNDS; round++) {
+      for (int i = 0, pairs = next_row (); i < 2; i++)
+        dsp[i].store_planar[deep](out[i][0], out[i][1], lines[0], pairs);
+      compare_outputs ();
+    }
+    CHECKASM_BENCH (dsp[0].store_planar[deep](out[0][0], out[0][1], lines[0], PAIRS),
+        dsp[1].store_planar[deep](out[1][0], out[1][1], lines[0], PAIRS));
+  }
+  if (checkasm_begin (
+          BC_CPU_ORC, dsp[0].luma_to[deep], dsp[1].luma_to[deep], "luma_to[%d]", deep)) {
+    for (int round = 0; round < ROUNDS; round++) {
+      for (int i = 0, n = next_row (); i < 2; i++)
+        dsp[i].luma_to[deep](out[i][0], bytes[0], n);
+      compare_outputs ();
+    }
+    CHECKASM_BENCH (dsp[0].luma_to[deep](out[0][0], bytes[0], BC_LINE_MAX),
+        dsp[1].luma_to[deep](out[1][0], bytes[0], BC_LINE_MAX));
+  }
+}
+
+static void
+check_semiplanar (const BcChromaPackDsp dsp[2], int deep)
+{
+  if (checkasm_begin (BC_CPU_ORC, dsp[0].load_semiplanar[deep], dsp[1].load_semiplanar[deep],
+          "load_semiplanar[%d]", deep)) {
+    for (int round = 0; round < ROUNDS; round++) {
+      for (int i = 0, pairs = next_row (); i < 2; i++)
+        dsp[i].load_semiplanar[deep](out[i][0], bytes[1], pairs);
+      compare_outputs ();
+    }
+    CHECKASM_BENCH (dsp[0].load_semiplanar[deep](out[0][0], bytes[1], PAIRS),
+        dsp[1].load_semiplanar[deep](out[1][0], bytes[1], PAIRS));
+  }
+  if (checkasm_begin (BC_CPU_ORC, dsp[0].store_semiplanar[deep], dsp[1].store_semiplanar[deep],
+          "store_semiplanar[%d]", deep)) {
+    for (int round = 0; round < ROUNDS; round++) {
+      for (int i = 0, pairs = next_row (); i < 2; i++)
+        dsp[i].store_semiplanar[deep](out[i][0], lines[0], pairs);
+      compare_outputs ();
+    }
+    CHECKASM_BENCH (dsp[0].store_semiplanar[deep](out[0][0], lines[0], PAIRS),
+        dsp[1].store_semiplanar[deep](out[1][0], lines[0], PAIRS));
+  }
+}
+
+static void
+check_unpack (BcCpuLevel since, BcUnpackFunc c, BcUnpackFunc fast, const char *name)
+{
+  if (!checkasm_begin (since, c, fast, "%s", name))
+    return;
+  for (int round = 0; round < ROUNDS; round++) {
+    for (int i = 0, pairs = next_row (); i < 2; i++)
+      (i ? fast : c) (out[i][0], out[i][1], bytes[1], pairs);
+    compare_outputs ();
+  }
+  CHECKASM_BENCH (
+      c (out[0][0], out[0][1], bytes[1], PAIRS), fast (out[1][0], out[1][1], bytes[1], PAIRS));
+}
+
+static void
+check_pack (BcCpuLevel since, BcPackFunc c, BcPackFunc fast, const char *name)
+{
+  if (!checkasm_begin (since, c, fast, "%s", name))
+    return;
+  for (int round = 0; round < ROUNDS; round++) {
+    for (int i = 0, pairs = next_row (); i < 2; i++)
+      (i ? fast : c) (out[i][0], bytes[0], lines[0], pairs);
+    compare_outputs ();
+  }
+  CHECKASM_BENCH (
+      c (out[0][0], bytes[0], lines[0], PAIRS), fast (out[1][0], bytes[0], lines[0], PAIRS));
+}
+
+static void
+check_packed (const BcChromaPackDsp *c, const BcChromaPackDsp *fast)
+{
+  check_unpack (BC_CPU_ORC, c->unpack_uyvy, fast->unpack_uyvy, "unpack_uyvy");
+  check_unpack (BC_CPU_ORC, c->unpack_yuy2, fast->unpack_yuy2, "unpack_yuy2");
+  check_unpack (BC_CPU_AVX2, c->unpack_v210[0], fast->unpack_v210[0], "unpack_v210[0]");
+  check_unpack (BC_CPU_AVX2, c->unpack_v210[1], fast->unpack_v210[1], "unpack_v210[1]");
+  check_unpack (BC_CPU_AVX2, c->unpack_v210_chroma, fast->unpack_v210_chroma, "unpack_v210_chroma");
+  check_pack (BC_CPU_ORC, c->pack_uyvy, fast->pack_uyvy, "pack_uyvy");
+  check_pack (BC_CPU_ORC, c->pack_yuy2, fast->pack_yuy2, "pack_yuy2");
+  check_pack (BC_CPU_AVX2, c->pack_v210[0], fast->pack_v210[0], "pack_v210[0]");
+  check_pack (BC_CPU_AVX2, c->pack_v210[1], fast->pack_v210[1], "pack_v210[1]");
+}
+
+static void
+check_surveys (const BcChromaMeasureDsp dsp[2])
+{
+  const BcRange limits = { BC_V210_LOW, BC_V210_HIGH };
+
+  if (checkasm_begin (BC_CPU_AVX2, dsp[0].narrow, dsp[1].narrow, "narrow")) {
+    for (int round = 0; round < ROUNDS; round++) {
+      const int n = next_lines (1, 8);
+
+      /* Shifted and held in v210's range, or replicated; then perhaps one true 10-bit sample. */
+      for (int x = 0; x < BC_LINE_MAX; x++)
+        lines[0][x] = MIN (lines[0][x] << 2 | (round % 2 ? lines[0][x] >> 6 : 0), BC_V210_HIGH);
+      lines[0][checkasm_random (0, n - 1)] ^= round % 3;
+      checkasm_equal_int (dsp[0].narrow (memcpy (out[0][0], lines[0], sizeof (BcLine)), n),
+          dsp[1].narrow (memcpy (out[1][0], lines[0], sizeof (BcLine)), n));
+      compare_outputs ();
+    }
+    CHECKASM_BENCH (dsp[0].narrow (out[0][0], BC_LINE_MAX), dsp[1].narrow (out[1][0], BC_LINE_MAX));
+  }
+  if (checkasm_begin (BC_CPU_AVX2, dsp[0].touches, dsp[1].touches, "touches")) {
+    for (int round = 0; round < ROUNDS; round++) {
+      const int n = next_lines (1, 10);
+
+      for (int x = 0; x < n; x++)
+        lines[0][x] = bc_clip (lines[0][x], limits.low + 1, limits.high - 1);
+      lines[0][checkasm_random (0, n - 1)] = (round % 2 ? limits.low : limits.high) + round % 3 - 1;
+      checkasm_equal_int (
+          dsp[0].touches (lines[0], limits, n), dsp[1].touches (lines[0], limits, n));
+    }
+    CHECKASM_BENCH (dsp[0].touches (lines[0], limits, BC_LINE_MAX),
+        dsp[1].touches (lines[0], limits, BC_LINE_MAX));
+  }
+}
+
+/* The first round has the largest sums there can be: a whole line of full-scale swings. */
+static int
+next_masked_lines (int round)
+{
+  const int n = next_lines (N_LINES, 10);
+
+  for (int x = 0; x < BC_LINE_MAX; x++) {
+    mask[x] = round == 0 || checkasm_random (0, 3) ? -1 : 0;
+    for (int i = 0; round == 0 && i < N_LINES; i++)
+      lines[i][x] = i % 2 ? 1023 : 0;
+  }
+  return round == 0 ? BC_LINE_MAX : n;
+}
+
+static void
+check_error (BcErrorFunc c, BcErrorFunc fast, const char *name)
+{
+  if (!checkasm_begin (BC_CPU_ORC, c, fast, "%s", name))
+    return;
+  for (int round = 0; round < ROUNDS / 4; round++) {
+    const int n = next_masked_lines (round);
+
+    checkasm_equal_int (c (lines[0], lines[1], mask, n), fast (lines[0], lines[1], mask, n));
+  }
+  CHECKASM_BENCH (
+      c (lines[0], lines[1], mask, BC_LINE_MAX), fast (lines[0], lines[1], mask, BC_LINE_MAX));
+}
+
+static void
+check_detail (BcDetailFunc c, BcDetailFunc fast, const char *name)
+{
+  if (!checkasm_begin (BC_CPU_AVX2, c, fast, "%s", name))
+    return;
+  for (int round = 0; round < ROUNDS / 4; round++) {
+    const int n = next_masked_lines (round);
+
+    checkasm_equal_int (c (rows, mask, n), fast (rows, mask, n));
+  }
+  CHECKASM_BENCH (c (rows, mask, BC_LINE_MAX), fast (rows, mask, BC_LINE_MAX));
+}
+
+static void
+check_dct (const BcChromaMeasureDsp dsp[2])
+{
+  if (!checkasm_begin (BC_CPU_AVX2, dsp[0].dct, dsp[1].dct, "dct"))
+    return;
+  for (int round = 0; round < ROUNDS / 4; round++) {
+    const int n = next_masked_lines (round);
+    const BcDctSums c = dsp[0].dct (rows, mask, n), fast = dsp[1].dct (rows, mask, n);
+
+    checkasm_equal (&c, &fast, sizeof c);
+  }
+  CHECKASM_BENCH (dsp[0].dct (rows, mask, BC_LINE_MAX), dsp[1].dct (rows, mask, BC_LINE_MAX));
+}
+
+void
+checkasm_run (BcCpuLevel level)
+{
+  BcChromaFilterDsp filter[2];
+  BcChromaPackDsp pack[2];
+  BcChromaMeasureDsp measure[2];
+
+  for (int i = 0; i < 2; i++) {
+    bc_chroma_filter_dsp_init (&filter[i], i ? level : BC_CPU_C);
+    bc_chroma_pack_dsp_init (&pack[i], i ? level : BC_CPU_C);
+    bc_chroma_measure_dsp_init (&measure[i], i ? level : BC_CPU_C);
+  }
+  check_down_and_up (filter);
+  check_line_tools (filter);
+  for (int deep = 0; deep < 2; deep++) {
+    check_planes (pack, deep);
+    check_semiplanar (pack, deep);
+  }
+  check_packed (&pack[0], &pack[1]);
+  check_surveys (measure);
+  check_error (measure[0].squared_error, measure[1].squared_error, "squared_error");
+  check_error (measure[0].absolute_error, measure[1].absolute_error, "absolute_error");
+  check_detail (measure[0].highpass, measure[1].highpass, "highpass");
+  check_detail (measure[0].deviation, measure[1].deviation, "deviation");
+  check_dct (measure);
+}
