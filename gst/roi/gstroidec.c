@@ -112,6 +112,14 @@ is_usable (GstElementFactory *factory)
       gst_element_factory_can_src_any_caps (factory, raw);
 }
 
+/* A launch line ghosts any unlinked pad that it finds, even within a bin; so leave none. */
+static void
+close_gap (GstBcRoiDec *self)
+{
+  gst_element_link_pads_full (
+      self->extractor, "src", self->enhancer, "sink", GST_PAD_LINK_CHECK_NOTHING);
+}
+
 static void
 remove_decoder (GstBcRoiDec *self)
 {
@@ -119,6 +127,7 @@ remove_decoder (GstBcRoiDec *self)
     return;
   gst_element_set_state (self->decoder, GST_STATE_NULL);
   gst_bin_remove (GST_BIN (self), g_steal_pointer (&self->decoder));
+  close_gap (self);
 }
 
 /* A hardware decoder can be installed without its device. It is opened outside the bin, so that
@@ -140,6 +149,7 @@ try_decoder (GstBcRoiDec *self, GstElementFactory *factory)
   if (!opens || !gst_bin_add (GST_BIN (self), decoder))
     return FALSE;
   self->decoder = decoder;
+  gst_element_unlink (self->extractor, self->enhancer);
   if (gst_element_link_pads_full (
           self->extractor, "src", decoder, NULL, GST_PAD_LINK_CHECK_TEMPLATE_CAPS) &&
       gst_element_link_pads_full (
@@ -311,6 +321,7 @@ gst_bc_roi_dec_init (GstBcRoiDec *self)
     g_autoptr (GstPad) pad = gst_element_get_static_pad (self->extractor, "src");
 
     gst_bin_add (GST_BIN (self), self->extractor);
+    close_gap (self);
     gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
         mend_field_duration, self, NULL);
   }

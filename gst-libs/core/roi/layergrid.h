@@ -83,12 +83,30 @@ typedef struct {
 
 BcLayerWalk bc_layer_walk_start (int n_tiles);
 
+static inline int
+bc_layer_walk_peek (const BcLayerWalk *walk)
+{
+  const int index = walk->index + walk->stride;
+
+  return index >= walk->n_tiles ? index - walk->n_tiles : index;
+}
+
 static inline void
 bc_layer_walk_next (BcLayerWalk *walk)
 {
-  walk->index += walk->stride;
-  walk->index -= walk->index >= walk->n_tiles ? walk->n_tiles : 0;
+  walk->index = bc_layer_walk_peek (walk);
   walk->left--;
+}
+
+/* The processor cannot guess the walk, so while it works on a block, fetch the same block of the
+ * next tile. */
+static BC_ALWAYS_INLINE void
+bc_layer_prefetch (const BcLayerStripe *stripe, int index, int block)
+{
+  __builtin_prefetch (
+      (const char *) &stripe->tiles[index] + sizeof (BcLayerTile) / BC_LAYER_TILE_BLOCKS * block);
+  __builtin_prefetch (stripe->coefs[index].block[block]);
+  __builtin_prefetch (stripe->coefs[index].block[block] + 32);
 }
 
 /* Where a block lies in its component of a 4:2:0 frame. */

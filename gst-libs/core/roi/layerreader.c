@@ -112,8 +112,11 @@ read_block (Reader *reader, BcLayerTile *tile, int block, int16_t *coefs)
 }
 
 static BC_ALWAYS_INLINE bool
-read_tile (Reader *reader, BcLayerTile *tile, BcLayerCoefs *coefs)
+read_tile (Reader *reader, const BcLayerStripe *stripe, const BcLayerWalk *walk)
 {
+  BcLayerTile *tile = &stripe->tiles[walk->index];
+  BcLayerCoefs *coefs = &stripe->coefs[walk->index];
+
   if (!tile->awake) {
     const bool wakes =
         bc_range_get_branch (&reader->coder, bc_layer_wakes_context (reader->model, tile));
@@ -128,6 +131,7 @@ read_tile (Reader *reader, BcLayerTile *tile, BcLayerCoefs *coefs)
     tile->awake = true;
   }
   for (int block = 0; block < BC_LAYER_TILE_BLOCKS; block++) {
+    bc_layer_prefetch (stripe, bc_layer_walk_peek (walk), block);
     if (tile->depth[block] >= reader->plane &&
         !read_block (reader, tile, block, coefs->block[block]))
       return false;
@@ -148,9 +152,7 @@ bc_layer_read_plane (const BcLayerStripe *stripe, BcLayerModel *model, const BcL
 
   for (BcLayerWalk walk = bc_layer_walk_start (stripe->n_tiles); walk.left > 0;
        bc_layer_walk_next (&walk)) {
-    BcLayerTile *tile = &stripe->tiles[walk.index];
-
-    if (tile->max_depth >= plane && !read_tile (&reader, tile, &stripe->coefs[walk.index]))
+    if (stripe->tiles[walk.index].max_depth >= plane && !read_tile (&reader, stripe, &walk))
       return false;
   }
   return true;

@@ -159,6 +159,7 @@ bc_layer_writer_run (BcLayerWriter *writer, const BcLayerStretch *stretch)
         continue;
     }
     for (int block = 0; block < BC_LAYER_TILE_BLOCKS; block++) {
+      bc_layer_prefetch (stripe, bc_layer_walk_peek (walk), block);
       if (tile->depth[block] >= plane)
         write_block (writer, &coder, tile, block, stripe->coefs[walk->index].block[block]);
     }
