@@ -265,13 +265,17 @@ finish_frame (GstBcRoiKey *self)
 {
   GstAggregator *aggregator = GST_AGGREGATOR (self);
   g_autoptr (GstBuffer) buffer = gst_aggregator_pad_pop_buffer (self->video_pad);
+  const GstSegment *segment = &self->video_pad->segment;
+  GstClockTime time;
   Settings settings;
 
   if (!buffer)
     return GST_AGGREGATOR_FLOW_NEED_DATA;
   if (!self->video_info.width || (self->held && !self->held_info.width))
     return GST_FLOW_NOT_NEGOTIATED;
-  gst_bc_sync_properties (GST_OBJECT (self), &self->video_pad->segment, buffer);
+  time = gst_segment_to_stream_time (segment, segment->format, GST_BUFFER_PTS (buffer));
+  if (segment->format == GST_FORMAT_TIME && GST_CLOCK_TIME_IS_VALID (time))
+    gst_object_sync_values (GST_OBJECT (self), time);
   GST_OBJECT_LOCK (self);
   settings = self->settings;
   if (GST_BUFFER_PTS_IS_VALID (buffer))
@@ -459,7 +463,7 @@ gst_bc_roi_key_class_init (GstBcRoiKeyClass *klass)
   object_class->get_property = gst_bc_roi_key_get_property;
   g_object_class_install_property (object_class, PROP_CHANNEL,
       g_param_spec_enum ("channel", "Channel", "The part of the key stream that gives the levels",
-          channel_type, CHANNEL_AUTO, PARAM_FLAGS));
+          channel_type, CHANNEL_AUTO, GST_BC_PARAM_READY | G_PARAM_CONSTRUCT));
   g_object_class_install_property (object_class, PROP_THRESHOLD,
       g_param_spec_double ("threshold", "Threshold",
           "Lower levels are noise and become background, from 0 (black) to 1 (white)", 0, 1, 0.03,

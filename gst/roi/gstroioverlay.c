@@ -165,7 +165,6 @@ gst_bc_roi_overlay_transform_frame (GstVideoFilter *filter, GstVideoFrame *in, G
   g_autoptr (GstBcZones) zones = NULL;
   Settings settings;
 
-  gst_bc_sync_properties (GST_OBJECT (self), &GST_BASE_TRANSFORM (self)->segment, in->buffer);
   GST_OBJECT_LOCK (self);
   settings = self->settings;
   GST_OBJECT_UNLOCK (self);
@@ -201,7 +200,8 @@ gst_bc_roi_overlay_class_init (GstBcRoiOverlayClass *klass)
   object_class->finalize = gst_bc_roi_overlay_finalize;
   g_object_class_install_property (object_class, PROP_REGIONS, gst_bc_param_spec_regions ());
   g_object_class_install_property (object_class, PROP_VIEW,
-      g_param_spec_enum ("view", "View", "What to show", view_type, VIEW_TINT, PARAM_FLAGS));
+      g_param_spec_enum ("view", "View", "Whether to show the zones in the picture, or alone",
+          view_type, VIEW_TINT, PARAM_FLAGS));
   g_object_class_install_property (object_class, PROP_COLOUR,
       g_param_spec_uint ("colour", "Colour", "The colour of the tint and the outline, as 0xRRGGBB",
           0, 0xffffff, 0xff00ff, PARAM_FLAGS));
@@ -219,6 +219,7 @@ gst_bc_roi_overlay_class_init (GstBcRoiOverlayClass *klass)
   gst_element_class_add_static_pad_template (element_class, &src_template);
 
   transform_class->stop = gst_bc_roi_overlay_stop;
+  transform_class->before_transform = gst_bc_sync_values;
   transform_class->transform_meta = gst_bc_transform_meta;
   GST_VIDEO_FILTER_CLASS (klass)->transform_frame = gst_bc_roi_overlay_transform_frame;
 }

@@ -44,6 +44,8 @@ struct _GstBcRoiSegment {
   BcPictureStore scratch;
   GstBcMaskOutput output;
   int painted_level;
+  gdouble good_min, good_max; /* of brightness */
+  gboolean warned;
 };
 
 enum {
@@ -202,6 +204,8 @@ gst_bc_roi_segment_start (GstBaseTransform *transform)
   GstBcRoiSegment *self = GST_BC_ROI_SEGMENT (transform);
 
   self->segmenter = bc_segmenter_new ();
+  self->good_min = self->good_max = 1;
+  self->warned = FALSE;
   gst_bc_mask_output_init (&self->output);
   return TRUE;
 }
@@ -239,25 +243,48 @@ gst_bc_roi_segment_propose_allocation (
   return gst_bc_zone_query_allocation (GST_BASE_TRANSFORM_SRC_PAD (transform), query);
 }
 
-/* The settings for this frame, in sample values. Posts an error if they contradict each other. */
+/* While playing, the two ends cross for a moment if an application moves one and then the other.
+ * That must not stop the stream, so the last good range stays in force. */
 static gboolean
-take_settings (GstBcRoiSegment *self, GstBuffer *buffer, Settings *settings)
+check_brightness (GstBcRoiSegment *self, Settings *settings)
 {
-  BcSegmentSettings *core = &settings->core;
-  int colour[3], black[3], white[3];
-
-  gst_bc_sync_properties (GST_OBJECT (self), &GST_BASE_TRANSFORM (self)->segment, buffer);
-  GST_OBJECT_LOCK (self);
-  *settings = self->settings;
-  GST_OBJECT_UNLOCK (self);
-  if (core->criteria & BC_CRITERION_BRIGHTNESS &&
-      settings->brightness_min > settings->brightness_max) {
+  if (settings->brightness_min <= settings->brightness_max) {
+    self->good_min = settings->brightness_min;
+    self->good_max = settings->brightness_max;
+    self->warned = FALSE;
+    return TRUE;
+  }
+  if (!self->output.mask) {
     GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS,
         ("brightness-min (%g) is above brightness-max (%g)", settings->brightness_min,
             settings->brightness_max),
         (NULL));
     return FALSE;
   }
+  if (!self->warned) {
+    GST_ELEMENT_WARNING (self, LIBRARY, SETTINGS,
+        ("brightness-min (%g) is above brightness-max (%g); keeping %g to %g",
+            settings->brightness_min, settings->brightness_max, self->good_min, self->good_max),
+        (NULL));
+  }
+  self->warned = TRUE;
+  settings->brightness_min = self->good_min;
+  settings->brightness_max = self->good_max;
+  return TRUE;
+}
+
+/* The settings for this frame, in sample values. Posts an error if they contradict each other. */
+static gboolean
+take_settings (GstBcRoiSegment *self, Settings *settings)
+{
+  BcSegmentSettings *core = &settings->core;
+  int colour[3], black[3], white[3];
+
+  GST_OBJECT_LOCK (self);
+  *settings = self->settings;
+  GST_OBJECT_UNLOCK (self);
+  if (core->criteria & BC_CRITERION_BRIGHTNESS && !check_brightness (self, settings))
+    return FALSE;
 
   gst_bc_colour_to_yuv (settings->colour, &self->info, 8, colour);
   gst_bc_colour_to_yuv (0x000000, &self->info, 8, black);
@@ -306,7 +333,7 @@ gst_bc_roi_segment_transform_ip (GstBaseTransform *transform, GstBuffer *buffer)
     bc_segmenter_forget (self->segmenter);
   if (is_gap)
     return GST_FLOW_OK;
-  if (!take_settings (self, buffer, &settings) ||
+  if (!take_settings (self, &settings) ||
       !gst_bc_zone_frame_map (GST_ELEMENT (self), &frame, &self->info, buffer, GST_MAP_READ))
     return GST_FLOW_ERROR;
   picture = gst_bc_frame_read (&frame, &self->scratch);
@@ -406,6 +433,7 @@ gst_bc_roi_segment_class_init (GstBcRoiSegmentClass *klass)
   /* Not a GstVideoFilter, which would map each frame for writing and so copy a read-only one. */
   transform_class->start = gst_bc_roi_segment_start;
   transform_class->stop = gst_bc_roi_segment_stop;
+  transform_class->before_transform = gst_bc_sync_values;
   transform_class->set_caps = gst_bc_roi_segment_set_caps;
   transform_class->sink_event = gst_bc_roi_segment_sink_event;
   transform_class->propose_allocation = gst_bc_roi_segment_propose_allocation;

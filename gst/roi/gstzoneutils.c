@@ -175,14 +175,3 @@ gst_bc_colour_to_yuv (guint rgb, const GstVideoInfo *info, int depth, int yuv[3]
   for (int i = 0; i < 3; i++)
     yuv[i] = bc_clip ((int) lround (offset[i] + scale[i] * value[i]), 0, (1 << depth) - 1);
 }
-
-void
-gst_bc_sync_properties (GstObject *object, const GstSegment *segment, GstBuffer *buffer)
-{
-  const GstClockTime time = segment->format == GST_FORMAT_TIME
-      ? gst_segment_to_stream_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer))
-      : GST_CLOCK_TIME_NONE;
-
-  if (GST_CLOCK_TIME_IS_VALID (time))
-    gst_object_sync_values (object, time);
-}

@@ -48,6 +48,3 @@ gboolean gst_bc_zone_query_allocation (GstPad *srcpad, GstQuery *query);
 
 /* The Y, Cb and Cr of 0xRRGGBB in the colorimetry of `info`, at `depth` bits. */
 void gst_bc_colour_to_yuv (guint rgb, const GstVideoInfo *info, int depth, int yuv[3]);
-
-/* Brings controlled properties to their values at the time of a buffer. */
-void gst_bc_sync_properties (GstObject *object, const GstSegment *segment, GstBuffer *buffer);

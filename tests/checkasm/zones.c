@@ -103,7 +103,7 @@ static void
 call_motion_tile (int form)
 {
   segment[form].motion_tile ((uint8_t *) output[form], 24, input[0], input[3] + trial.values[0],
-      STRIDE, trial.values[1] % 2, trial.values[2] % 2 * STRIDE, trial.rows);
+      STRIDE, 1 + trial.values[1] % 3, 1 + trial.values[2] % 3, trial.rows);
 }
 
 static void

@@ -19,6 +19,10 @@
 #define MOTION_CLOSING 3
 /* Levels by which a fade cannot change from one picture to the next. */
 #define CUT_FADE 16
+/* A flash changes two pictures in a row. */
+#define MAX_UPSETS 2
+/* By how many samples a part of the background may stray from the camera vector. */
+#define VECTOR_DOUBT 0.25
 
 static void
 cell_test_clear (BcCellTest *test)
@@ -109,20 +113,21 @@ take_picture (BcMotion *motion, const BcPlane *luma, const BcSegmentDsp *dsp)
   bc_plane_extend (halved, 8, 1);
 }
 
-/* What the camera has only now brought into view has nothing to be compared with. */
+/* What the camera has only now brought into view has nothing to be compared with. `source` is
+ * the window for the first sample of the tile. */
 static void
 erase_new_cells (const BcPlane *scores, BcBox tile, BcBox source, const BcPlane *halved)
 {
   const int width = bc_round_up (halved->width, HALF_CELL);
   const int height = bc_round_up (halved->height, HALF_CELL);
   const int first = bc_clip (bc_div_up (-source.x, HALF_CELL), 0, tile.width);
-  const int end = bc_clip ((width - source.x - source.width) / HALF_CELL, first, tile.width);
+  const int end = bc_clip ((width + 1 - source.x - source.width) / HALF_CELL, first, tile.width);
 
   for (int y = 0; y < tile.height; y++) {
     const int top = source.y + HALF_CELL * y;
     uint8_t *row = bc_plane_row (scores, tile.y + y) + tile.x;
 
-    if (top < 0 || top + HALF_CELL + source.height > height) {
+    if (top < 0 || top + HALF_CELL + source.height - 1 > height) {
       memset (row, 0, tile.width);
     } else if (first || end < tile.width) {
       memset (row, 0, first);
@@ -132,29 +137,33 @@ erase_new_cells (const BcPlane *scores, BcBox tile, BcBox source, const BcPlane 
 }
 
 /* A moving camera lands between samples. Interpolation would blur fine detail into false motion, so
- * any value between the four samples around that place counts as unchanged. */
+ * any value between the samples around that place counts as unchanged. */
 static void
 score_motion (const BcMotion *motion, const BcPlane *scores, const BcSegmentDsp *dsp)
 {
   const BcPlane *current = &motion->halved[0].picture.plane[0];
   const BcPlane *reference = &motion->halved[1].picture.plane[0];
-  const int slack = motion->camera.moving;
+  const double doubt = motion->camera.moving ? VECTOR_DOUBT : 0;
 
   for (int y = 0; y < scores->height; y += TILE_ROWS) {
     for (int x = 0; x < scores->width; x += BC_TILE_CELLS) {
       const BcBox tile = { x, y, BC_TILE_CELLS, MIN (TILE_ROWS, scores->height - y) };
       double vector[2];
+      int first[2], window[2];
       BcBox source;
 
       bc_camera_vector (&motion->camera, HALF_CELL * (x + tile.width / 2),
           HALF_CELL * (y + tile.height / 2), vector);
-      source = (BcBox){ HALF_CELL * x + (int) floor (vector[0]),
-        HALF_CELL * y + (int) floor (vector[1]), slack, slack };
+      for (int axis = 0; axis < 2; axis++) {
+        first[axis] = (int) floor (vector[axis] - doubt);
+        window[axis] = (int) ceil (vector[axis] + doubt) - first[axis] + 1;
+      }
+      source = (BcBox){ HALF_CELL * x + first[0], HALF_CELL * y + first[1], window[0], window[1] };
       dsp->motion_tile (bc_plane_row (scores, y) + x, scores->stride,
           bc_plane_row (current, HALF_CELL * y) + HALF_CELL * x,
-          bc_plane_row (reference, source.y) + source.x, current->stride, slack,
-          slack * current->stride, tile.height);
-      if (slack)
+          bc_plane_row (reference, source.y) + source.x, current->stride, source.width,
+          source.height, tile.height);
+      if (motion->camera.moving)
         erase_new_cells (scores, tile, source, current);
     }
   }
@@ -173,6 +182,23 @@ hold_motion (BcMotion *motion, int hold)
   bc_bitmap_copy (&motion->recent[0], &motion->test.passed);
   for (int i = 0; i < motion->n_recent; i++)
     bc_bitmap_unite (&motion->cells, &motion->recent[i]);
+}
+
+/* When most of the picture changes all of a sudden, it is a cut or a flash and nothing stands out.
+ * When that goes on, the scene is just busy. */
+static bool
+is_upset (BcMotion *motion)
+{
+  const BcBitmap *passed = &motion->test.passed;
+  const int cells = passed->width * passed->height, moved = bc_bitmap_count (passed);
+
+  if (motion->camera.fade > CUT_FADE)
+    return true;
+  if (moved > MAX (cells / 2, motion->usually_moved + cells / 4) && motion->upsets++ < MAX_UPSETS)
+    return true;
+  motion->usually_moved = moved;
+  motion->upsets = 0;
+  return false;
 }
 
 const BcBitmap *
@@ -194,9 +220,7 @@ bc_motion_find (BcMotion *motion, const BcPlane *luma, const BcMotionSettings *s
   /* A fade changes the brightest parts about twice as much as the typical one. */
   cell_test_run (&motion->test, settings->threshold + 2 * motion->camera.fade, dsp);
 
-  /* If most of the picture changed, this is a cut or a flash, and nothing stands out. */
-  if (motion->camera.fade > CUT_FADE ||
-      bc_bitmap_count (&motion->test.passed) > scores->width * scores->height / 2) {
+  if (is_upset (motion)) {
     bc_bitmap_erase (&motion->test.passed);
     motion->n_recent = 0;
     return &motion->cells;
@@ -211,7 +235,7 @@ bc_motion_forget (BcMotion *motion)
 {
   bc_bitmap_erase (&motion->test.passed);
   motion->has_reference = false;
-  motion->n_recent = 0;
+  motion->n_recent = motion->usually_moved = motion->upsets = 0;
   motion->camera = (BcCamera){ 0 };
 }
 

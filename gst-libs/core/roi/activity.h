@@ -28,6 +28,8 @@ typedef struct {
   BcCamera camera;
   BcBitmap recent[BC_MOTION_MAX_HOLD + 1]; /* the newest first */
   int n_recent;
+  int usually_moved; /* cells, in the last picture that was no cut */
+  int upsets;        /* pictures since then */
 } BcMotion;
 
 typedef struct {

@@ -15,10 +15,14 @@
 #define MIN_SHARPNESS 48
 #define MIN_AGREEING 6
 /* Probes that agree must lie this far apart (their deviation, over the width; 0.29 if they fill the
- * picture). Otherwise they are on an object in front of a flat background. */
+ * picture). Otherwise they are on an object in front of a flat background. A camera that was moving
+ * already needs half. */
 #define MIN_SPREAD 0.2
 /* Vectors shorter than this are the noise of the estimate. */
 #define REST 0.08
+/* In samples, between a probe and the camera that is fitted to it. */
+#define FIRST_TOLERANCE 3.0
+#define LEAST_TOLERANCE 0.3
 
 typedef struct {
   int x, y;
@@ -36,6 +40,7 @@ typedef struct {
   const BcPlane *current, *reference;
   BcCostDsp dsp;
   Probe probes[N_PROBES];
+  bool was_moving;
 } Search;
 
 void
@@ -178,7 +183,8 @@ refit (BcCamera *camera, const Search *search, double tolerance, int n_usable)
     for (int j = i; j < N_TERMS; j++)
       cov[i][j] = (sum[i][j] - sum[ONE][i] * sum[ONE][j] / n) / n;
   }
-  if (cov[X][X] < pow (MIN_SPREAD * search->current->width, 2))
+  if (cov[X][X] <
+      pow ((search->was_moving ? MIN_SPREAD / 2 : MIN_SPREAD) * search->current->width, 2))
     return false;
 
   /* Keeps the slopes small, and the system solvable, when the probes lie on one line. */
@@ -211,9 +217,9 @@ moves_a_corner (const BcCamera *camera, const BcPlane *picture)
 static BcCamera
 fit_camera (const Search *search)
 {
-  static const double tolerances[] = { 3, 1.5, 0.75, 0.5 };
   double values[2][N_PROBES];
   BcCamera camera = { 0 };
+  double tolerance = FIRST_TOLERANCE;
   int n_usable = 0, n_still = 0;
 
   for (const Probe *probe = search->probes; probe < search->probes + N_PROBES; probe++) {
@@ -227,10 +233,12 @@ fit_camera (const Search *search)
     return camera;
   camera.x[0] = median (values[0], n_usable);
   camera.y[0] = median (values[1], n_usable);
-  for (size_t i = 0; i < G_N_ELEMENTS (tolerances); i++) {
-    if (!refit (&camera, search, tolerances[i], n_usable))
-      break;
+  /* A fast zoom leaves few vectors near the median. */
+  while (tolerance < BC_CAMERA_RANGE / 2.0 && !refit (&camera, search, tolerance, n_usable))
+    tolerance *= 2;
+  while (tolerance > LEAST_TOLERANCE && refit (&camera, search, tolerance, n_usable)) {
     camera.moving = true;
+    tolerance /= 2;
   }
   return camera.moving && moves_a_corner (&camera, search->current) ? camera : (BcCamera){ 0 };
 }
@@ -267,7 +275,7 @@ measure_fade (const Search *search, const BcCamera *camera)
 void
 bc_camera_estimate (BcCamera *camera, const BcPlane *current, const BcPlane *reference, bool follow)
 {
-  Search search = { .current = current, .reference = reference };
+  Search search = { .current = current, .reference = reference, .was_moving = camera->moving };
   const BcCamera before = *camera;
 
   *camera = (BcCamera){ 0 };

@@ -28,9 +28,9 @@ typedef struct {
   /* Means of 2x2 samples; `width` counts those of the source. */
   void (*halve) (uint8_t *dst, const uint8_t *row0, const uint8_t *row1, int width);
   /* For `rows` rows of BC_TILE_CELLS cells of a halved picture: how far its samples lie outside the
-   * range of the four samples of `reference` at 0, step_x, step_y and step_x + step_y. */
+   * range of a window of `reference`, of 1 to 3 samples each way. */
   void (*motion_tile) (uint8_t *scores, ptrdiff_t score_stride, const uint8_t *current,
-      const uint8_t *reference, ptrdiff_t stride, ptrdiff_t step_x, ptrdiff_t step_y, int rows);
+      const uint8_t *reference, ptrdiff_t stride, int window_width, int window_height, int rows);
   /* For a row of cells: the steps between neighbours in its first three rows, each at most `cap`.
    */
   void (*texture) (uint8_t *scores, const uint8_t *const rows[3], int width, int cap);

@@ -9,6 +9,13 @@ load (const void *at)
   return _mm256_loadu_si256 (at);
 }
 
+/* The processor stops reading ahead at each page, which is two rows of an HD picture. */
+static inline void
+read_ahead (const uint8_t *at)
+{
+  __builtin_prefetch ((const void *) ((uintptr_t) at + 4096));
+}
+
 static inline __m256i
 distance (__m256i a, __m256i b)
 {
@@ -43,31 +50,63 @@ halve_avx2 (uint8_t *dst, const uint8_t *row0, const uint8_t *row1, int width)
     const __m256i packed = _mm256_packus_epi16 (
         halve_32 (row0 + x, row1 + x), halve_32 (row0 + x + 32, row1 + x + 32));
 
+    read_ahead (row0 + x);
+    read_ahead (row1 + x);
     _mm256_storeu_si256 ((__m256i *) (dst + x / 2), _mm256_permute4x64_epi64 (packed, 0xd8));
   }
   if (x < width)
     bc_segment_dsp_c.halve (dst + x / 2, row0 + x, row1 + x, width - x);
 }
 
-static inline __m256i
-outside_range (const uint8_t *current, const uint8_t *at, ptrdiff_t step_x, ptrdiff_t step_y)
-{
-  const __m256i a = load (at), b = load (at + step_x), c = load (at + step_y);
-  const __m256i d = load (at + step_x + step_y), now = load (current);
-  const __m256i low = _mm256_min_epu8 (_mm256_min_epu8 (a, b), _mm256_min_epu8 (c, d));
-  const __m256i high = _mm256_max_epu8 (_mm256_max_epu8 (a, b), _mm256_max_epu8 (c, d));
+typedef struct {
+  __m256i low, high;
+} Range;
 
-  return _mm256_or_si256 (_mm256_subs_epu8 (low, now), _mm256_subs_epu8 (now, high));
+static inline Range
+join_ranges (Range a, Range b)
+{
+  return (Range){ _mm256_min_epu8 (a.low, b.low), _mm256_max_epu8 (a.high, b.high) };
 }
 
+/* A window of fewer than three samples takes some of them twice. */
+static inline Range
+range_across (const uint8_t *at, int window_width)
+{
+  const __m256i a = load (at), b = load (at + (window_width >> 1)),
+                c = load (at + window_width - 1);
+
+  return join_ranges (join_ranges ((Range){ a, a }, (Range){ b, b }), (Range){ c, c });
+}
+
+static inline __m256i
+outside_range (__m256i samples, Range range)
+{
+  return _mm256_or_si256 (
+      _mm256_subs_epu8 (range.low, samples), _mm256_subs_epu8 (samples, range.high));
+}
+
+/* Keeps the ranges of the last two rows, so that each row of the reference is read once. */
 static void
 motion_tile_avx2 (uint8_t *scores, ptrdiff_t score_stride, const uint8_t *current,
-    const uint8_t *reference, ptrdiff_t stride, ptrdiff_t step_x, ptrdiff_t step_y, int rows)
+    const uint8_t *reference, ptrdiff_t stride, int window_width, int window_height, int rows)
 {
-  for (int row = 0; row < rows; row++, current += 2 * stride, reference += 2 * stride) {
-    const __m256i sum = _mm256_adds_epu8 (outside_range (current, reference, step_x, step_y),
-        outside_range (current + stride, reference + stride, step_x, step_y));
+  Range older = range_across (reference, window_width);
+  Range old = window_height > 2 ? range_across (reference + stride, window_width) : older;
 
+  reference += (window_height - 1) * stride;
+  for (int row = 0; row < rows; row++) {
+    __m256i sum = _mm256_setzero_si256 ();
+
+    for (int y = 0; y < 2; y++, current += stride, reference += stride) {
+      const Range newest = range_across (reference, window_width);
+      Range range = window_height > 1 ? join_ranges (newest, old) : newest;
+
+      if (window_height > 2)
+        range = join_ranges (range, older);
+      sum = _mm256_adds_epu8 (sum, outside_range (load (current), range));
+      older = old;
+      old = newest;
+    }
     _mm_storeu_si128 ((__m128i *) (scores + row * score_stride), pack_words (add_pairs (sum)));
   }
 }
@@ -105,6 +144,8 @@ texture_avx2 (uint8_t *scores, const uint8_t *const rows[3], int width, int cap)
     const __m128i words =
         _mm_packs_epi32 (_mm256_castsi256_si128 (sums), _mm256_extracti128_si256 (sums, 1));
 
+    read_ahead (middle + x);
+    read_ahead (bottom + x);
     _mm_storel_epi64 ((__m128i *) (scores + x / BC_CELL), _mm_packus_epi16 (words, words));
   }
   bc_segment_dsp_c.texture (scores + end / BC_CELL,
@@ -165,6 +206,7 @@ test_range_avx2 (uint64_t *bits, const uint64_t *before, const uint8_t *samples,
     const __m256i a = load (samples + x), b = load (samples + x + 32);
     uint64_t passed[2];
 
+    read_ahead (samples + x);
     for (int i = 0; i < 2; i++)
       passed[i] =
           join_masks (in_range (a, low[i], high[i]), in_range (b, low[i], high[i])) >> (start - x);
@@ -197,6 +239,8 @@ test_colour_avx2 (uint64_t *bits, const uint64_t *before, const uint8_t *cb, con
     const __m256i a = _mm256_maddubs_epi16 (left, left), b = _mm256_maddubs_epi16 (right, right);
     uint64_t passed[2];
 
+    read_ahead (cb + x / 2);
+    read_ahead (cr + x / 2);
     for (int i = 0; i < 2; i++)
       passed[i] =
           ~join_masks (_mm256_cmpgt_epi16 (a, limit[i]), _mm256_cmpgt_epi16 (b, limit[i])) >>
@@ -262,6 +306,7 @@ expand_avx2 (uint8_t *dst, const uint64_t *bits, int width, int level)
         _mm256_broadcastd_epi32 (_mm_loadu_si32 ((const uint8_t *) bits + x / 8)), byte_of_column);
     const __m256i set = _mm256_cmpeq_epi8 (_mm256_and_si256 (bytes, bit_of_column), bit_of_column);
 
+    read_ahead (dst + x);
     _mm256_storeu_si256 ((__m256i *) (dst + x), _mm256_and_si256 (set, levels));
   }
   if (x < width)

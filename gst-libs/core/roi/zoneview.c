@@ -31,6 +31,14 @@ weigh_row (uint8_t *restrict weights, const BcPlane *mask, int y, int opacity, b
   weights[last] = weights[last + 1] = weight_of (rows, last, last - 1, last, opacity, step);
 }
 
+static bool
+is_background (const BcPlane *mask, int y)
+{
+  const uint8_t *row = bc_plane_row (mask, y);
+
+  return !row[0] && !memcmp (row, row + 1, mask->width - 1);
+}
+
 static void
 tint_picture (
     const BcPicture *picture, const BcPlane *mask, const int colour[3], int opacity, bool outline)
@@ -45,6 +53,8 @@ tint_picture (
     const int rows = MIN (rows_each, mask->height - top);
     const uint8_t *first = weights[0], *last = weights[rows - 1];
 
+    if (is_background (mask, top) && is_background (mask, top + rows - 1))
+      continue;
     for (int y = 0; y < rows; y++) {
       weigh_row (weights[y], mask, top + y, opacity, outline);
       dsp.blend[deep](bc_plane_row (&plane[0], top + y), weights[y], colour[0], mask->width);

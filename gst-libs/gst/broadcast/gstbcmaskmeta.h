@@ -26,7 +26,7 @@ G_BEGIN_DECLS
  * A level of interest for each pixel. A frame may have several masks; the highest level counts.
  *
  * The meta follows its frame through a scaler, which changes only the sizes here. Like
- * #GstVideoRegionOfInterestMeta it is dropped by videocrop, and not turned by videoflip.
+ * #GstVideoRegionOfInterestMeta it is dropped by elements that crop or turn the picture.
  */
 typedef struct {
   GstMeta meta;

@@ -228,6 +228,18 @@ GST_START_TEST (the_camera_is_no_motion)
 }
 GST_END_TEST;
 
+GST_START_TEST (a_busy_scene_is_no_endless_cut)
+{
+  const GstVideoInfo info = scene_info (GST_VIDEO_FORMAT_I420, FALSE);
+  GstHarness *harness = bc_test_harness (&info, "roisegment follow-camera=false");
+  Scene scene = { patterned, patterned, .speed = 4, .pan = 4 };
+
+  fail_unless (play (harness, &info, &scene, 4, 0).coverage > 0.99);
+  fail_unless (play (harness, &info, &scene, 1, 0).coverage > 0.99);
+  bc_test_harness_free (harness);
+}
+GST_END_TEST;
+
 GST_START_TEST (motion_is_held_for_the_given_frames)
 {
   const GstVideoInfo info = scene_info (GST_VIDEO_FORMAT_I420, FALSE);
@@ -362,6 +374,14 @@ GST_START_TEST (an_empty_brightness_range_is_an_error)
 
   fail_unless_equals_int (gst_harness_push (harness, bc_test_scene (&info, 0, 0)), GST_FLOW_ERROR);
   fail_unless_equals_int (bc_test_count_complaints (harness, "brightness-min"), 1);
+
+  /* Once playing, it is a warning. */
+  g_object_set (harness->element, "brightness-min", 0.1, NULL);
+  for (int i = 0; i < 3; i++) {
+    fail_unless_equals_int (gst_harness_push (harness, bc_test_scene (&info, i, 0)), GST_FLOW_OK);
+    g_object_set (harness->element, "brightness-min", 0.5, NULL);
+  }
+  fail_unless_equals_int (bc_test_count_complaints (harness, "keeping 0.1 to 0.2"), 1);
   bc_test_harness_free (harness);
 }
 GST_END_TEST;
@@ -377,6 +397,7 @@ roisegment_suite (void)
   tcase_add_test (tests, criteria_combine_and_invert);
   tcase_add_test (tests, an_edge_is_no_texture_and_noise_is_no_motion);
   tcase_add_test (tests, the_camera_is_no_motion);
+  tcase_add_test (tests, a_busy_scene_is_no_endless_cut);
   tcase_add_test (tests, motion_is_held_for_the_given_frames);
   tcase_add_test (tests, cuts_flashes_fades_and_gaps_leave_nothing_behind);
   tcase_add_test (tests, a_zone_at_the_limit_is_steady_until_a_cut);

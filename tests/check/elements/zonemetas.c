@@ -187,9 +187,9 @@ GST_START_TEST (a_mask_follows_videoscale)
 }
 GST_END_TEST;
 
-GST_START_TEST (a_mask_is_not_used_after_a_crop_or_a_turn)
+GST_START_TEST (a_crop_or_a_flip_drops_the_mask)
 {
-  static const char *const movers[] = { "videocrop left=16", "videoflip method=clockwise" };
+  static const char *const movers[] = { "videocrop left=16", "videoflip video-direction=horiz" };
   const GstVideoInfo info = small_info ();
 
   for (gsize i = 0; i < G_N_ELEMENTS (movers); i++) {
@@ -199,10 +199,7 @@ GST_START_TEST (a_mask_is_not_used_after_a_crop_or_a_turn)
     gst_harness_add_propose_allocation_meta (harness, GST_VIDEO_META_API_TYPE, NULL);
     gst_harness_add_propose_allocation_meta (harness, GST_VIDEO_CROP_META_API_TYPE, NULL);
     frame = gst_harness_push_and_pull (harness, masked_frame (&info));
-    /* Either the element drops it, or it is seen not to fit. */
-    fail_unless (!gst_buffer_get_bc_mask_meta (frame) ||
-            bc_test_count_complaints (harness, "another picture size") == 1,
-        "%s", movers[i]);
+    fail_if (gst_buffer_get_bc_mask_meta (frame), "%s", movers[i]);
     bc_test_harness_free (harness);
   }
 }
@@ -269,7 +266,7 @@ zonemetas_suite (void)
   tcase_add_test (tests, masks_unite_and_stretch_field_by_field);
   tcase_add_test (tests, zones_in_flight_keep_their_content);
   tcase_add_test (tests, a_mask_follows_videoscale);
-  tcase_add_test (tests, a_mask_is_not_used_after_a_crop_or_a_turn);
+  tcase_add_test (tests, a_crop_or_a_flip_drops_the_mask);
   tcase_add_test (tests, a_damaged_mask_gives_one_warning);
   return suite;
 }
