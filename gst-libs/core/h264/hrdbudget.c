@@ -122,12 +122,13 @@ bc_hrd_budget_start_period (BcHrdBudget *budget)
 {
   BcCpb *stream = &budget->stream;
   const int64_t longest = longest_delay (budget);
-  /* C.3 wants the exact delay rounded either way, so the fraction of a bit counts. */
+  /* At a constant rate C.3 takes the exact delay rounded either way, and the nearest is safe from
+   * our own rounding. At a variable rate the delay says when the unit starts to arrive. */
   const int64_t exact = stream->bits * BC_HRD_CLOCK +
-      (stream->remainder * BC_HRD_CLOCK + stream->tick.scale - 1) / stream->tick.scale;
+      stream->remainder * BC_HRD_CLOCK / stream->tick.scale +
+      (budget->settings.constant ? stream->bitrate / 2 : 0);
   const int64_t delay = CLAMP (exact / stream->bitrate, 1, longest);
 
-  /* At a variable rate the stated delay is when the unit starts to arrive. */
   if (!budget->settings.constant)
     bc_cpb_set_delay (stream, delay);
   budget->ticks_in_period = 0;

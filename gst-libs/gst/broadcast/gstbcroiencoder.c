@@ -68,6 +68,7 @@ typedef struct {
   GQueue inputs;
   guint64 n_taken;
   guint64 n_finished;
+  gboolean in_second_field;
   GstBcRoiLayer layer;
   GstBufferPool *padding_pool;
 } GstBcRoiEncoderPrivate;
@@ -216,7 +217,7 @@ set_output_caps (GstBcRoiEncoder *self)
 
 /* Returns the running mean of the QP. */
 static gdouble
-count_frame (GstBcRoiEncoder *self, gsize bytes, const GstBcRoiWritten *written, gdouble qp)
+count_frame (GstBcRoiEncoder *self, const GstBcRoiWritten *written, gdouble qp)
 {
   GstBcRoiEncoderPrivate *priv = get_private (self);
   Stats *stats = &priv->stats;
@@ -224,7 +225,7 @@ count_frame (GstBcRoiEncoder *self, gsize bytes, const GstBcRoiWritten *written,
   GST_OBJECT_LOCK (self);
   stats->frames++;
   stats->key_frames += priv->writer.key_frame;
-  stats->base_bytes += bytes - written->layer - written->filler;
+  stats->base_bytes += written->base;
   stats->enhancement_bytes += written->layer;
   stats->filler_bytes += written->filler;
   if (priv->sequence.rate_control == GST_BC_RATE_CONTROL_CQP)
@@ -246,6 +247,35 @@ report_qp (GstBcRoiEncoder *self, gdouble qp)
     return;
   priv->reported_qp = qp;
   gst_pad_push_event (GST_VIDEO_ENCODER_SINK_PAD (self), gst_bc_event_new_qp_report (qp));
+}
+
+/* A parser splits two fields in any case, but could give the second no PTS, which muxers need. */
+static GstFlowReturn
+push_frame (GstBcRoiEncoder *self, GstVideoCodecFrame *frame, const GstBcRoiWritten *written)
+{
+  GstBcRoiEncoderPrivate *priv = get_private (self);
+  GstVideoEncoder *encoder = GST_VIDEO_ENCODER (self);
+  const GstClockTime nominal = duration_of (&priv->sequence, 1);
+  const GstClockTime whole = GST_CLOCK_TIME_IS_VALID (frame->duration) ? frame->duration : nominal;
+  GstFlowReturn first_flow, flow;
+
+  frame->output_buffer = written->buffers[0];
+  if (!written->buffers[1])
+    return gst_video_encoder_finish_frame (encoder, frame);
+
+  frame->duration = MIN (whole, nominal) / 2;
+  first_flow = gst_video_encoder_finish_subframe (encoder, frame);
+  gst_clear_buffer (&frame->output_buffer);
+  frame->output_buffer = written->buffers[1];
+  if (GST_CLOCK_TIME_IS_VALID (frame->pts))
+    frame->pts += frame->duration;
+  frame->dts = gst_bc_roi_times_advance (&priv->times, frame->dts, frame->duration);
+  frame->duration = whole - frame->duration;
+  GST_VIDEO_CODEC_FRAME_UNSET_SYNC_POINT (frame);
+  priv->in_second_field = TRUE;
+  flow = gst_video_encoder_finish_frame (encoder, frame);
+  priv->in_second_field = FALSE;
+  return first_flow == GST_FLOW_OK ? flow : first_flow;
 }
 
 static gint
@@ -294,7 +324,7 @@ gst_bc_roi_encoder_finish_picture (GstBcRoiEncoder *encoder, const GstBcRoiCoded
       (int) priv->sequence.n_threads, priv->layer_payload);
   g_queue_delete_link (&priv->inputs, link);
   frame = gst_bc_roi_input_finish (input);
-  frame->output_buffer = gst_bc_roi_writer_close (&priv->writer, priv->layer_payload, &written);
+  written = gst_bc_roi_writer_close (&priv->writer, priv->layer_payload);
   frame->dts = gst_bc_roi_times_pop (&priv->times, frame->pts);
   if (priv->writer.key_frame)
     GST_VIDEO_CODEC_FRAME_SET_SYNC_POINT (frame);
@@ -303,12 +333,11 @@ gst_bc_roi_encoder_finish_picture (GstBcRoiEncoder *encoder, const GstBcRoiCoded
     gst_bc_warn_once (GST_ELEMENT (encoder), &priv->warned_of_buffer,
         "A frame does not fit the decoder buffer: bitrate or buffer-ms is too low for this video.");
   }
-  report_qp (encoder,
-      count_frame (encoder, gst_buffer_get_size (frame->output_buffer), &written, coded->qp));
+  report_qp (encoder, count_frame (encoder, &written, coded->qp));
   /* A failure leaves the pad marked, so finishing the frame tries again and gives the reason. */
   if (priv->n_finished++ == 0)
     set_output_caps (encoder);
-  return gst_video_encoder_finish_frame (GST_VIDEO_ENCODER (encoder), frame);
+  return push_frame (encoder, frame, &written);
 }
 
 static GstVideoFieldOrder
@@ -508,8 +537,8 @@ gst_bc_roi_encoder_transform_meta (
 {
   const GType api = meta->info->api;
 
-  return gst_bc_meta_survives_filter (meta) && api != GST_BC_BLOCK_INFO_META_API_TYPE &&
-      api != GST_BC_ENHANCEMENT_META_API_TYPE;
+  return !get_private (encoder)->in_second_field && gst_bc_meta_survives_filter (meta) &&
+      api != GST_BC_BLOCK_INFO_META_API_TYPE && api != GST_BC_ENHANCEMENT_META_API_TYPE;
 }
 
 static gboolean

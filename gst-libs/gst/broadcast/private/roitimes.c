@@ -52,3 +52,10 @@ gst_bc_roi_times_pop (GstBcRoiTimes *times, GstClockTime pts)
   times->last_dts = MIN (dts, pts);
   return times->last_dts;
 }
+
+GstClockTime
+gst_bc_roi_times_advance (GstBcRoiTimes *times, GstClockTime dts, GstClockTime field)
+{
+  times->last_dts = GST_CLOCK_TIME_IS_VALID (dts) ? dts + field : dts;
+  return times->last_dts;
+}

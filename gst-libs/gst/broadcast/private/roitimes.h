@@ -26,3 +26,6 @@ void gst_bc_roi_times_push (GstBcRoiTimes *times, GstClockTime pts);
 
 /* The DTS of the next frame in coding order. */
 GstClockTime gst_bc_roi_times_pop (GstBcRoiTimes *times, GstClockTime pts);
+
+/* The DTS of the second field of the frame that was popped last. */
+GstClockTime gst_bc_roi_times_advance (GstBcRoiTimes *times, GstClockTime dts, GstClockTime field);

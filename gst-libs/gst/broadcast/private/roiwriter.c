@@ -83,8 +83,8 @@ gst_bc_roi_writer_gather (GstBcRoiWriter *writer, GstBuffer *buffer, BcScan scan
   append_payloads (writer, g_byte_array_set_size (writer->scratch, 0), BC_SEI_UNREGISTERED,
       gst_bc_sei_writer_collect (writer->meta_gauge, buffer, TRUE));
   side.overhead = side.ancillary->len + writer->scratch->len +
-      (GST_VIDEO_INFO_IS_INTERLACED (&sequence->info) ? 2 : 1) * UNIT_OVERHEAD +
-      (gst_buffer_get_video_time_code_meta (buffer) ? TIMECODE_OVERHEAD : 0) +
+      (GST_VIDEO_INFO_IS_INTERLACED (&sequence->info) ? 2 : 1) *
+          (UNIT_OVERHEAD + (gst_buffer_get_video_time_code_meta (buffer) ? TIMECODE_OVERHEAD : 0)) +
       (picture->force_idr ? BC_HRD_KEY_FRAME_BYTES : 0) +
       /* A length is a byte longer than a start code, and each thread may code a slice. */
       (writer->format.length_size ? sequence->n_threads : 0);
@@ -215,7 +215,8 @@ write_head (GstBcRoiWriter *writer, int unit, const GstBcRoiSideData *side, int 
     .output_delay = 2 * output_delay,
     .pic_struct = pic_struct (side->scan, writer->frame.n_units, unit),
     .interlaced = side->scan != BC_SCAN_PROGRESSIVE,
-    .timecode = unit == 0 ? read_timecode (side->buffer, &timecode) : NULL,
+    /* In both fields: some decoders read the first one's, and some the last one's. */
+    .timecode = read_timecode (side->buffer, &timecode),
   };
 
   append_delimiter (writer, head);
@@ -280,7 +281,7 @@ append_layer (GstBcRoiWriter *writer, const GByteArray *layer)
   return 0;
 }
 
-static guint8 *
+static void
 put_unit (const GstBcRoiWriter *writer, int unit, gsize filler, guint8 *out)
 {
   memcpy (out, writer->head[unit]->data, writer->head[unit]->len);
@@ -298,24 +299,28 @@ put_unit (const GstBcRoiWriter *writer, int unit, gsize filler, guint8 *out)
     out = memset (put_short_prefix (writer, out, size), 0xff, size);
     out[0] = BC_H264_NAL_FILLER;
     out[size - 1] = TRAILING_BITS;
-    out += size;
   }
-  return out;
 }
 
-GstBuffer *
-gst_bc_roi_writer_close (GstBcRoiWriter *writer, const GByteArray *layer, GstBcRoiWritten *written)
+GstBcRoiWritten
+gst_bc_roi_writer_close (GstBcRoiWriter *writer, const GByteArray *layer)
 {
   const BcHrdFrame *frame = &writer->frame;
-  gsize filler[2], size;
-  guint8 *data, *out;
+  GstBcRoiWritten written = { .layer = append_layer (writer, layer) };
+  gsize filler[2];
 
-  written->layer = append_layer (writer, layer);
-  written->fits = bc_hrd_budget_send (&writer->budget, frame, written->layer, filler);
-  written->filler = filler[0] + filler[1];
-  size = frame->bytes[0] + frame->bytes[1] + written->layer + written->filler;
-  out = data = g_malloc (size);
-  for (int i = 0; i < frame->n_units; i++)
-    out = put_unit (writer, i, filler[i], out);
-  return gst_buffer_new_wrapped (data, size);
+  written.fits = bc_hrd_budget_send (&writer->budget, frame, written.layer, filler);
+  for (int i = 0; i < frame->n_units; i++) {
+    const gsize size = frame->bytes[i] + (i == 0 ? written.layer : 0) + filler[i];
+    guint8 *data = g_malloc (size);
+
+    put_unit (writer, i, filler[i], data);
+    written.buffers[i] = gst_buffer_new_wrapped (data, size);
+    written.base += frame->bytes[i];
+    written.filler += filler[i];
+  }
+  if (written.buffers[1] && writer->format.length_size)
+    written.buffers[0] =
+        gst_buffer_append (written.buffers[0], g_steal_pointer (&written.buffers[1]));
+  return written;
 }

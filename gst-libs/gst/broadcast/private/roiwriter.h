@@ -18,6 +18,10 @@ typedef struct {
 } GstBcRoiSideData;
 
 typedef struct {
+  /* A byte stream has a buffer for each access unit. With lengths, a frame's two fields share the
+   * first, as they share a sample in MP4. */
+  GstBuffer *buffers[2];
+  gsize base; /* bytes, headers included */
   gsize layer;
   gsize filler;
   gboolean fits; /* the decoder buffer */
@@ -60,6 +64,5 @@ const gchar *gst_bc_roi_writer_open (GstBcRoiWriter *writer, const GstBcRoiCoded
 /* The most bytes of enhancement payload that the open frame can take; SIZE_MAX for any number. */
 gsize gst_bc_roi_writer_layer_room (const GstBcRoiWriter *writer);
 
-/* The whole frame. `layer` is the enhancement's payload, which may be empty. */
-GstBuffer *gst_bc_roi_writer_close (
-    GstBcRoiWriter *writer, const GByteArray *layer, GstBcRoiWritten *written);
+/* `layer` is the enhancement's payload, which may be empty. */
+GstBcRoiWritten gst_bc_roi_writer_close (GstBcRoiWriter *writer, const GByteArray *layer);

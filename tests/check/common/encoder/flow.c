@@ -34,11 +34,13 @@ GST_START_TEST (test_one_frame_in_gives_one_out)
       "bframes=0 lookahead=0 n-threads=2 bitrate=500 enhancement-bitrate=100 regions=9,9,50,50");
 
   for (guint i = 0; i < 5; i++) {
-    g_autoptr (GstBuffer) buffer = NULL;
+    const GstBuffer *buffer;
 
     bc_encoding_push_scene (encoding, 1, 4);
-    buffer = gst_harness_try_pull (encoding->harness);
-    fail_unless (buffer != NULL);
+    bc_encoding_collect (encoding);
+    fail_unless_equals_int (encoding->output->len, i + 1);
+    buffer = encoding->output->pdata[i];
+    fail_unless_equals_uint64 (GST_BUFFER_DURATION (buffer), FRAME);
     fail_unless_equals_uint64 (GST_BUFFER_PTS (buffer), i * FRAME);
     fail_unless_equals_uint64 (GST_BUFFER_DTS (buffer), i * FRAME);
   }

@@ -290,9 +290,9 @@ GST_START_TEST (test_a_rate_too_low_for_the_video_is_reported_once)
         frame, GST_VIDEO_CAPTION_TYPE_CEA708_RAW, captions, sizeof captions);
     bc_encoding_push (encoding, frame);
   }
-  encoding->output = bc_test_drain (encoding->harness);
-  fail_unless_equals_int (encoding->output->len, 40);
+  gst_harness_push_event (encoding->harness, gst_event_new_eos ());
   fail_unless_equals_int (bc_test_count_complaints (encoding->harness, "decoder buffer"), 1);
+  bc_encoding_finish (encoding);
 }
 GST_END_TEST
 

@@ -45,6 +45,7 @@ bc_encoding_new (int width, int height, const gchar *more, const gchar *properti
   va_start (args, properties);
   text = g_strdup_vprintf (properties, args);
   va_end (args);
+  encoding->output = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_buffer_unref);
   encoding->harness = bc_test_harness (NULL, "%s %s", bc_encoder_name, text);
   bc_encoding_set_format (encoding, width, height, more);
   return encoding;
@@ -53,7 +54,7 @@ bc_encoding_new (int width, int height, const gchar *more, const gchar *properti
 void
 bc_encoding_free (BcEncoding *encoding)
 {
-  g_clear_pointer (&encoding->output, g_ptr_array_unref);
+  g_ptr_array_unref (encoding->output);
   bc_test_harness_free (encoding->harness);
   g_free (encoding);
 }
@@ -90,11 +91,13 @@ void
 bc_encoding_push (BcEncoding *encoding, GstBuffer *frame)
 {
   const GstVideoInfo *info = &encoding->info;
+  g_autoptr (GstCaps) clock = gst_caps_new_empty_simple ("timestamp/x-test");
 
   GST_BUFFER_DURATION (frame) = info->fps_n
       ? gst_util_uint64_scale_int (GST_SECOND, info->fps_d, info->fps_n)
       : 40 * GST_MSECOND;
   GST_BUFFER_PTS (frame) = encoding->next_pts;
+  gst_buffer_add_reference_timestamp_meta (frame, clock, encoding->next_pts, GST_CLOCK_TIME_NONE);
   encoding->next_pts += GST_BUFFER_DURATION (frame);
   encoding->n_pushed++;
   fail_unless_equals_int (gst_harness_push (encoding->harness, frame), GST_FLOW_OK);
@@ -107,12 +110,36 @@ bc_encoding_push_scene (BcEncoding *encoding, int count, int noise)
     bc_encoding_push (encoding, bc_encoding_next (encoding, noise));
 }
 
+/* A frame's metas leave once, so a buffer without them is a second field. */
+void
+bc_encoding_collect (BcEncoding *encoding)
+{
+  GPtrArray *frames = encoding->output;
+  GstBuffer *buffer;
+
+  while ((buffer = gst_harness_try_pull (encoding->harness))) {
+    GstBuffer *frame;
+
+    if (gst_buffer_get_reference_timestamp_meta (buffer, NULL)) {
+      g_ptr_array_add (frames, buffer);
+      continue;
+    }
+    frame = gst_buffer_make_writable (g_ptr_array_steal_index (frames, frames->len - 1));
+    fail_unless (GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT));
+    fail_unless_equals_uint64 (buffer->pts, frame->pts + frame->duration);
+    fail_unless_equals_uint64 (buffer->dts, frame->dts + frame->duration);
+    frame->duration += buffer->duration;
+    g_ptr_array_add (frames, gst_buffer_append (frame, buffer));
+  }
+}
+
 const gchar *
 bc_encoding_finish (BcEncoding *encoding)
 {
   GstMessage *complaint;
 
-  encoding->output = bc_test_drain (encoding->harness);
+  gst_harness_push_event (encoding->harness, gst_event_new_eos ());
+  bc_encoding_collect (encoding);
   complaint = bc_test_pop_message (encoding->harness, GST_MESSAGE_WARNING | GST_MESSAGE_ERROR);
   if (complaint) {
     g_autoptr (GError) error = NULL;

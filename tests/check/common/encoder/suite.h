@@ -24,7 +24,7 @@ typedef struct {
   GstVideoInfo info;
   int n_pushed;
   GstClockTime next_pts;
-  GPtrArray *output; /* set by bc_encoding_finish() */
+  GPtrArray *output; /* a buffer for each frame, in coding order */
 } BcEncoding;
 
 /* I420 unless `more`, further caps fields or NULL, says otherwise. */
@@ -41,6 +41,9 @@ GstBuffer *bc_encoding_next (BcEncoding *encoding, int noise);
 /* Sets the frame's times, 40 ms after the last unless the caps give another rate. */
 void bc_encoding_push (BcEncoding *encoding, GstBuffer *frame);
 void bc_encoding_push_scene (BcEncoding *encoding, int count, int noise);
+
+/* Adds what has left so far to the output. */
+void bc_encoding_collect (BcEncoding *encoding);
 
 /* Asserts that each frame has left and that nothing was amiss. Returns the stream's path. */
 const gchar *bc_encoding_finish (BcEncoding *encoding);

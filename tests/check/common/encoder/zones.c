@@ -6,8 +6,9 @@
 #include "gst/broadcast/gstbcmaskmeta.h"
 #include "suite.h"
 
-/* Macroblocks with no residual carry no QP of their own, so the pictures are noisy. */
-#define NOISE 60
+/* Macroblocks with no residual carry no QP of their own, so the pictures are noisy; but not so
+ * noisy that I_PCM wins, which has none either. */
+#define NOISE 30
 
 #define COLUMNS 8
 #define WIDTH (16 * COLUMNS)
