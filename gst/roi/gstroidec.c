@@ -120,6 +120,15 @@ close_gap (GstBcRoiDec *self)
       self->extractor, "src", self->enhancer, "sink", GST_PAD_LINK_CHECK_NOTHING);
 }
 
+/* Coded and raw caps have nothing in common, so no query may cross that link. */
+static GstPadProbeReturn
+stop_query_at_gap (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  const GstBcRoiDec *self = data;
+
+  return self->decoder ? GST_PAD_PROBE_OK : GST_PAD_PROBE_DROP;
+}
+
 static void
 remove_decoder (GstBcRoiDec *self)
 {
@@ -319,9 +328,13 @@ gst_bc_roi_dec_init (GstBcRoiDec *self)
   self->extractor = gst_element_factory_make ("seiextract", "extractor");
   if (self->extractor) {
     g_autoptr (GstPad) pad = gst_element_get_static_pad (self->extractor, "src");
+    g_autoptr (GstPad) enhancer_pad = gst_element_get_static_pad (self->enhancer, "sink");
 
     gst_bin_add (GST_BIN (self), self->extractor);
     close_gap (self);
+    gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, stop_query_at_gap, self, NULL);
+    gst_pad_add_probe (
+        enhancer_pad, GST_PAD_PROBE_TYPE_QUERY_UPSTREAM, stop_query_at_gap, self, NULL);
     gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
         mend_field_duration, self, NULL);
   }

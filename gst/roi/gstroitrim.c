@@ -212,16 +212,6 @@ gst_bc_roi_trim_transform_ip (GstBaseTransform *transform, GstBuffer *buffer)
   return GST_FLOW_OK;
 }
 
-static void
-gst_bc_roi_trim_before_transform (GstBaseTransform *transform, GstBuffer *buffer)
-{
-  const GstClockTime time =
-      gst_segment_to_stream_time (&transform->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
-
-  if (GST_CLOCK_TIME_IS_VALID (time))
-    gst_object_sync_values (GST_OBJECT (transform), time);
-}
-
 static gboolean
 gst_bc_roi_trim_set_caps (GstBaseTransform *transform, GstCaps *incaps, GstCaps *outcaps)
 {
@@ -304,7 +294,7 @@ gst_bc_roi_trim_class_init (GstBcRoiTrimClass *klass)
   transform_class->start = gst_bc_roi_trim_start;
   transform_class->set_caps = gst_bc_roi_trim_set_caps;
   transform_class->sink_event = gst_bc_roi_trim_sink_event;
-  transform_class->before_transform = gst_bc_roi_trim_before_transform;
+  transform_class->before_transform = gst_bc_sync_values;
   transform_class->transform_ip = gst_bc_roi_trim_transform_ip;
 }
 
