@@ -410,16 +410,6 @@ gst_bc_deblock_transform (GstBaseTransform *transform, GstBuffer *input, GstBuff
 }
 
 static void
-gst_bc_deblock_before_transform (GstBaseTransform *transform, GstBuffer *buffer)
-{
-  const GstClockTime time =
-      gst_segment_to_stream_time (&transform->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
-
-  if (GST_CLOCK_TIME_IS_VALID (time))
-    gst_object_sync_values (GST_OBJECT (transform), time);
-}
-
-static void
 install_properties (GObjectClass *object_class)
 {
   const GType rule_type = register_rule_type (), field_mode_type = register_field_mode_type ();
@@ -486,7 +476,7 @@ gst_bc_deblock_class_init (GstBcDeblockClass *klass)
   transform_class->sink_event = gst_bc_deblock_sink_event;
   transform_class->decide_allocation = gst_bc_deblock_decide_allocation;
   transform_class->prepare_output_buffer = gst_bc_deblock_prepare_output_buffer;
-  transform_class->before_transform = gst_bc_deblock_before_transform;
+  transform_class->before_transform = gst_bc_sync_values;
   transform_class->transform = gst_bc_deblock_transform;
   transform_class->transform_ip = NULL;
   transform_class->transform_meta = gst_bc_transform_meta;

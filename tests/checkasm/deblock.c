@@ -78,8 +78,11 @@ check_edges (BcEdgeRunFunc c, BcEdgeRunFunc fast, BcEdgeDirection direction, int
           direction == BC_EDGE_VERTICAL ? "vertical" : "horizontal", depth))
     return;
   for (int policy = 0; policy < 20; policy++) {
-    bc_edge_table_fill (&table, soft ? BC_RULE_AUTO : policy % 5, policy / 5 % 2,
-        policy < 10 ? BC_COMPONENT_CHROMA_420 : BC_COMPONENT_LUMA, depth);
+    bc_edge_table_fill (&table,
+        &(BcEdgePolicy){ .rule = soft ? BC_RULE_AUTO : policy % 5,
+            .per_side = policy / 5 % 2,
+            .component = policy < 10 ? BC_COMPONENT_CHROMA_420 : BC_COMPONENT_LUMA,
+            .depth = depth });
     for (int round = 0; round < ROUNDS / 4; round++) {
       paint_blocks (depth);
       pick_codes (direction);
@@ -88,7 +91,8 @@ check_edges (BcEdgeRunFunc c, BcEdgeRunFunc fast, BcEdgeDirection direction, int
       checkasm_equal (expected, actual, sizeof actual);
     }
   }
-  bc_edge_table_fill (&table, soft ? BC_RULE_AUTO : BC_RULE_LONG, true, BC_COMPONENT_LUMA, depth);
+  bc_edge_table_fill (
+      &table, &(BcEdgePolicy){ .rule = soft ? BC_RULE_AUTO : BC_RULE_LONG, .depth = depth });
   CHECKASM_BENCH (c (&c_run, &table), fast (&fast_run, &table));
 }
 

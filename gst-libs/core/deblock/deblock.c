@@ -25,8 +25,8 @@
 struct BcDeblocker {
   BcCpuLevel level;
   BcDeblockDsp dsp;
-  BcEdgeTable tables[2]; /* luma, chroma */
-  BcEdgeMap maps[3];     /* by parity */
+  BcEdgeTable tables[2][BC_ACROSS_KINDS]; /* luma, chroma */
+  BcEdgeMap maps[3];                      /* by parity */
   BcDeblockSettings settings;
   BcDeblockFrame frame;
   int n_bands;
@@ -74,10 +74,10 @@ has_large_side (const BcEdgeRun *run, BcEdgeDirection direction)
 }
 
 static void
-call_kernels (const Plane *plane, BcEdgeDirection direction, const BcEdgeRun *run)
+call_kernels (const Plane *plane, BcEdgeDirection direction, BcAcross across, const BcEdgeRun *run)
 {
   const BcDeblocker *deblocker = plane->deblocker;
-  const BcEdgeTable *table = &deblocker->tables[plane->index > 0];
+  const BcEdgeTable *table = &deblocker->tables[plane->index > 0][across];
   const bool soft = deblocker->settings.rule == BC_RULE_AUTO;
 
   if (!soft || has_large_side (run, direction))
@@ -89,7 +89,8 @@ call_kernels (const Plane *plane, BcEdgeDirection direction, const BcEdgeRun *ru
 /* Kernels work on whole units, so those that cross the border of the plane go through a tile in
  * which the last row and column are repeated. `area` holds all that they may touch. */
 static void
-filter_in_tile (const Plane *plane, BcEdgeDirection direction, BcEdgeRun run, Area area)
+filter_in_tile (
+    const Plane *plane, BcEdgeDirection direction, BcAcross across, BcEdgeRun run, Area area)
 {
   uint16_t BC_ALIGNED (32) tile[2 * LONG_REACH][TILE_WIDTH];
   const int bytes = plane->bytes;
@@ -107,7 +108,7 @@ filter_in_tile (const Plane *plane, BcEdgeDirection direction, BcEdgeRun run, Ar
   run.pixels = direction == BC_EDGE_VERTICAL ? (uint8_t *) tile + LONG_REACH * bytes
                                              : (uint8_t *) tile[area.height / 2];
   run.stride = sizeof tile[0];
-  call_kernels (plane, direction, &run);
+  call_kernels (plane, direction, across, &run);
   for (int y = 0; y < height; y++)
     memcpy (corner + y * plane->samples.stride, tile[y], (size_t) width * bytes);
 }
@@ -125,14 +126,14 @@ filter_vertical (const Plane *plane, int y)
   upper = bc_edge_map_row (plane->map, BC_EDGE_VERTICAL, plane->index, y / 8, scratch[0]);
   lower = bc_edge_map_row (plane->map, BC_EDGE_VERTICAL, plane->index, y / 8 + 1, scratch[1]);
   if (inside > 0) {
-    call_kernels (plane, BC_EDGE_VERTICAL,
+    call_kernels (plane, BC_EDGE_VERTICAL, BC_ACROSS_FRAME,
         &(BcEdgeRun){ bc_plane_row (samples, y) + 8 * plane->bytes, samples->stride,
             { upper + 1, lower + 1 }, inside });
   }
   for (int done = inside; done < n_edges; done += TILE_UNITS) {
     const int n = MIN (TILE_UNITS, n_edges - done);
 
-    filter_in_tile (plane, BC_EDGE_VERTICAL,
+    filter_in_tile (plane, BC_EDGE_VERTICAL, BC_ACROSS_FRAME,
         (BcEdgeRun){ .codes = { upper + 1 + done, lower + 1 + done }, .n_units = n },
         (Area){ 8 * done, y, 8 * n + LONG_REACH, BC_UNIT_LINES });
   }
@@ -143,6 +144,9 @@ static void
 filter_horizontal (const Plane *plane, int y)
 {
   const BcPlane *samples = &plane->samples;
+  const BcAcross across = !plane->deblocker->frame.interlaced ? BC_ACROSS_FRAME
+      : y % 8                                                 ? BC_ACROSS_FIELD_MIDDLE
+                                                              : BC_ACROSS_FIELD_ROWS;
   const int reach = y % 16 ? SHORT_REACH : LONG_REACH;
   const int n_units = bc_div_up (samples->width, BC_UNIT_LINES);
   const int inside = y + reach <= samples->height ? samples->width / BC_UNIT_LINES : 0;
@@ -156,13 +160,13 @@ filter_horizontal (const Plane *plane, int y)
   if (!codes)
     return;
   if (inside > 0) {
-    call_kernels (plane, BC_EDGE_HORIZONTAL,
+    call_kernels (plane, BC_EDGE_HORIZONTAL, across,
         &(BcEdgeRun){ bc_plane_row (samples, y), samples->stride, { codes, codes + 1 }, inside });
   }
   for (int done = inside; done < n_units; done += TILE_UNITS) {
     const int n = MIN (TILE_UNITS, n_units - done);
 
-    filter_in_tile (plane, BC_EDGE_HORIZONTAL,
+    filter_in_tile (plane, BC_EDGE_HORIZONTAL, across,
         (BcEdgeRun){ .codes = { codes + 2 * done, codes + 2 * done + 1 }, .n_units = n },
         (Area){ BC_UNIT_LINES * done, y - reach, BC_UNIT_LINES * n, 2 * reach });
   }
@@ -288,12 +292,17 @@ configure (BcDeblocker *deblocker, const BcDeblockSettings *settings, const BcDe
   if (new->depth != old->depth || new->subsampling != old->subsampling ||
       settings->rule != deblocker->settings.rule ||
       settings->per_side != deblocker->settings.per_side) {
+    const BcComponent chroma =
+        new->subsampling == BC_CHROMA_420 ? BC_COMPONENT_CHROMA_420 : BC_COMPONENT_CHROMA_422;
+
     bc_deblock_dsp_init (&deblocker->dsp, new->depth, deblocker->level);
-    bc_edge_table_fill (
-        &deblocker->tables[0], settings->rule, settings->per_side, BC_COMPONENT_LUMA, new->depth);
-    bc_edge_table_fill (&deblocker->tables[1], settings->rule, settings->per_side,
-        new->subsampling == BC_CHROMA_420 ? BC_COMPONENT_CHROMA_420 : BC_COMPONENT_CHROMA_422,
-        new->depth);
+    for (int i = 0; i < 2; i++) {
+      for (BcAcross across = 0; across < BC_ACROSS_KINDS; across++) {
+        bc_edge_table_fill (&deblocker->tables[i][across],
+            &(BcEdgePolicy){ settings->rule, settings->per_side, i ? chroma : BC_COMPONENT_LUMA,
+                new->depth, across });
+      }
+    }
   }
   deblocker->settings = *settings;
   deblocker->frame = *frame;

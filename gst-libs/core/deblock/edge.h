@@ -47,12 +47,21 @@ typedef struct {
   int16_t max_roughness;
 } BcEdgeFilter;
 
-/* The soft filter's levels are logarithms, with this many steps in an octave. */
-#define BC_SOFT_OCTAVE 128
-#define BC_SOFT_OFF (-16 * BC_SOFT_OCTAVE)
+#define BC_DEBLOCK_OCTAVE 128
+
+/* A logarithm that is exact at powers of two and linear between them, like the bits of a float. */
+static inline int
+bc_deblock_log (int value)
+{
+  const int octave = bc_log2 (value);
+
+  return (octave - 1) * BC_DEBLOCK_OCTAVE + (value * BC_DEBLOCK_OCTAVE >> octave);
+}
+
+#define BC_SOFT_OFF (-16 * BC_DEBLOCK_OCTAVE)
 
 typedef struct {
   BcEdgeFilter filter[BC_EDGE_CODES];
-  /* The activity at which the soft filter's first class begins. */
+  /* The logarithm of the activity at which the soft filter's first class begins. */
   int16_t soft_level[BC_EDGE_CODES];
 } BcEdgeTable;

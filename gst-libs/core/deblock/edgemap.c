@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* How much of its QP is left to do for a picture that its decoder has deblocked. */
-#define LOOP_FILTERED_SHIFT -12
+/* In QP. A decoder that has a loop filter leaves little to do. */
+#define LOOP_FILTERED_SHIFT (-9)
 /* B pictures average two predictions and add little, so their edges are fainter. */
-#define BIDIRECTIONAL_SHIFT -2
+#define BIDIRECTIONAL_SHIFT (-4)
 
 #define FLAT_SIZE 16
 
@@ -313,8 +313,8 @@ has_middle_edge (const BcPicture *picture, int macroblock, int row)
   const int x = 16 * macroblock, y = 8 * row + 4, width = MIN (16, picture->plane[0].width - x);
 
   return y + 2 <= picture->plane[0].height &&
-      16 * row_distance (picture, x, y, width) >
-      8 * (row_distance (picture, x, y - 1, width) + row_distance (picture, x, y + 1, width));
+      2 * row_distance (picture, x, y, width) >
+      row_distance (picture, x, y - 1, width) + row_distance (picture, x, y + 1, width);
 }
 
 const BcEdgeCode *
@@ -338,8 +338,10 @@ bc_edge_map_middle_row (const BcEdgeMap *map, int plane, int row, BcEdgeCode scr
   for (int x = 0; x < map->columns; x++) {
     int strength = given >= 0 ? given : 1;
 
+    /* The soft filter fades by itself where there is no edge. */
     if (x % 2 == 0)
-      found = has_middle_edge (&sources->picture, x / 2, row);
+      found = sources->settings->rule == BC_RULE_AUTO ||
+          has_middle_edge (&sources->picture, x / 2, row);
     if (given < 0 && sources->grid.blocks)
       strength =
           bc_boundary_strength (&grid_row (map, row, 0)[x], &grid_row (map, row, 1)[x], true);

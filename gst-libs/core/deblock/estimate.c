@@ -7,9 +7,16 @@
 #include "core/deblock/rules.h"
 
 /* Blockiness is the mean logarithm of the step on the grid, less that off it, in these units. */
-#define OCTAVE 256
-/* Sharp scenes and the output of H.264 decoders stay below this. */
-#define MIN_BLOCKINESS (OCTAVE * 45 / 100)
+#define OCTAVE BC_DEBLOCK_OCTAVE
+/* Clean pictures and the output of H.264 decoders stay below this. */
+#define MIN_BLOCKINESS (OCTAVE / 3)
+/* Fitted on MPEG-2 intra pictures: the QP at a blockiness of one octave, and what doubling adds. */
+#define QP_AT_OCTAVE 29
+#define QP_PER_DOUBLING 7
+#define MAX_ESTIMATED_QP 35
+/* A predicted picture borrows at most this many times its own blockiness, at a lower QP. */
+#define MAX_BORROWING 8
+#define BORROWED_QP_DROP 5
 /* Places looked at in each direction; more would add time and no accuracy. */
 #define SITES 12000
 /* A step of 48 levels or more is drawn, not made by a quantiser. */
@@ -35,12 +42,11 @@ step_at (const uint8_t *q0, ptrdiff_t across, int depth)
   return abs (x[3] - x[0] - 3 * (x[2] - x[1])) >> (depth - 8);
 }
 
+/* Rounding alone makes a third difference of 1, so that counts as none. */
 static inline int
 log_of_step (int step)
 {
-  const int octave = bc_log2 (step + 1);
-
-  return (octave - 1) * OCTAVE + ((step + 1) * OCTAVE >> octave);
+  return bc_deblock_log (MAX (step, 1) + 1);
 }
 
 /* Compares the edge at q0 with a place `inside` samples before it. */
@@ -98,7 +104,7 @@ bc_estimate_qp (BcEstimator *estimator, const BcPicture *frame, bool interlaced)
       bc_plane_field (&frame->plane[0], interlaced ? BC_PARITY_TOP : BC_PARITY_FRAME);
   const int now =
       frame->depth > 8 ? measure (&luma, interlaced, 10) : measure (&luma, interlaced, 8);
-  int peak = 0, blockiness;
+  int peak = 0, blockiness, qp;
 
   estimator->recent[estimator->next] = now;
   estimator->next = (estimator->next + 1) % BC_ESTIMATE_MEMORY;
@@ -107,8 +113,10 @@ bc_estimate_qp (BcEstimator *estimator, const BcPicture *frame, bool interlaced)
 
   /* Intra pictures show the quantiser. Prediction moves their steps off the grid, so the pictures
    * that follow borrow the recent peak, as far as their own blocking bears it out. */
-  blockiness = MIN (peak, 25 * now / 10);
+  blockiness = MIN (peak, MAX_BORROWING * now);
   if (blockiness < MIN_BLOCKINESS)
     return 0;
-  return MIN (14 + 10 * blockiness / OCTAVE, 40);
+  qp = MIN (QP_AT_OCTAVE + (int) lrint (QP_PER_DOUBLING * log2 ((double) blockiness / OCTAVE)),
+      MAX_ESTIMATED_QP);
+  return MAX (qp - BORROWED_QP_DROP * (blockiness - now) / blockiness, BC_DEBLOCK_MIN_QP);
 }

@@ -154,7 +154,9 @@ suits_long (const Line *line, const BcEdgeFilter *edge, int tc)
     if (edge->filter[side] == BC_FILTER_LONG_7)
       roughness += abs (curvature (x + 3)) + abs (x[7] - x[3]);
   }
-  return roughness < edge->max_roughness && edge_step (line) < (5 * tc + 1) >> 1;
+  /* A step of one level cannot be spread, only moved. */
+  return roughness < edge->max_roughness && edge_step (line) > 1 &&
+      edge_step (line) < (5 * tc + 1) >> 1;
 }
 
 /* BC_FILTER_LUMA in the result stands for the weak filter. */
@@ -210,15 +212,6 @@ rule_segment (Segment segment, const BcEdgeTable *table, BcEdgeCode code)
   }
 }
 
-/* Exact at powers of two and linear between them, like the bits of a float. */
-static inline int
-soft_log (int value)
-{
-  const int octave = bc_log2 (value);
-
-  return (octave - 1) * BC_SOFT_OCTAVE + (value * BC_SOFT_OCTAVE >> octave);
-}
-
 static inline int
 weigh (int value, int weight)
 {
@@ -251,7 +244,8 @@ soft_segment (Segment segment, const BcEdgeTable *table, BcEdgeCode code)
   }
   if (activity == 0)
     return;
-  class = bc_clip ((soft_log (activity) - level) / (BC_SOFT_OCTAVE / 2), 0, BC_SOFT_CLASSES - 1);
+  class = bc_clip (
+      (bc_deblock_log (activity) - level) / (BC_DEBLOCK_OCTAVE / 2), 0, BC_SOFT_CLASSES - 1);
 
   for (int k = 0; k < BC_SEGMENT_LINES; k++) {
     const int step = bend[k][0][0] - bend[k][1][0];

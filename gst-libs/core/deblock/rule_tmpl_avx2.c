@@ -175,7 +175,8 @@ filter_long (Lines *out, const Lines *in, const Unit *unit, int reach)
       roughness += is_long & (bend_at (x + 3) + magnitude (x[7] - x[3]));
   }
   for (int side = 0; side < 2; side++) {
-    const Words suits = (max_roughness > roughness) & step_is_low (in, unit->tc[side]);
+    const Words suits = (max_roughness > roughness) &
+        (magnitude (in->side[0][0] - in->side[1][0]) > 1) & step_is_low (in, unit->tc[side]);
     const Words tc =
         unit->tc[side] & ((max_roughness == 0) | (first_line (suits) & last_line (suits)));
     const Words middle = scale (sum, 1, 4);

@@ -1,9 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "core/deblock/rules.h"
 
-#include <math.h>
-#include <stdlib.h>
-
 /* H.265 table 8-12, for 8 bits. Above 53 the index of tc is clipped. */
 static const uint8_t tc_table[54] = { [18] = 1,
   1,
@@ -65,15 +62,8 @@ component_qp (int qp, BcComponent component)
   return qp > 43 ? qp - 6 : from_30[qp - 30];
 }
 
-typedef struct {
-  BcRule rule;
-  bool per_side;
-  BcComponent component;
-  int depth;
-} Policy;
-
 static BcFilter
-side_filter (const Policy *policy, int boundary_strength, bool special, BcSide side)
+side_filter (const BcEdgePolicy *policy, int boundary_strength, bool special, BcSide side)
 {
   const bool luma = policy->component == BC_COMPONENT_LUMA;
 
@@ -92,7 +82,7 @@ side_filter (const Policy *policy, int boundary_strength, bool special, BcSide s
 }
 
 static BcEdgeFilter
-edge_filter (const Policy *policy, int luma_qp, int boundary_strength, const BcSide sides[2])
+edge_filter (const BcEdgePolicy *policy, int luma_qp, int boundary_strength, const BcSide sides[2])
 {
   const int qp = component_qp (luma_qp, policy->component), scale = 1 << (policy->depth - 8);
   BcEdgeFilter edge = { .beta = beta_of (qp) * scale };
@@ -107,27 +97,26 @@ edge_filter (const Policy *policy, int luma_qp, int boundary_strength, const BcS
       edge.filter[i] = side_filter (policy, strength, special, sides[i]);
   }
   if (policy->rule == BC_RULE_AUTO)
-    edge.max_roughness = MAX (1, edge.beta * 4 / 16);
+    edge.max_roughness = edge.beta / 4;
   return edge;
 }
 
-/* The first class begins where a segment's activity is 0.35 quantiser steps. */
+/* The first class of the soft filter begins where a segment's activity is a third of the quantiser
+ * step, 2^((qp - 4) / 6). The shifts, in QP, are those that measure best on MPEG-2. */
 static int
-soft_level (const Policy *policy, int qp, int boundary_strength)
+soft_level (const BcEdgePolicy *policy, int qp, int boundary_strength)
 {
-  const bool luma = policy->component == BC_COMPONENT_LUMA;
-  const int shift = (boundary_strength == 2 ? 0 : 0) + (luma ? 0 : 0);
+  static const int8_t shifts[2][BC_ACROSS_KINDS] = { { 0, -4, -7 }, { -1, -9, -11 } };
+  const int a_third = -10, shift = shifts[policy->component != BC_COMPONENT_LUMA][policy->across];
 
   if (policy->rule != BC_RULE_AUTO || boundary_strength == 0 || qp < BC_DEBLOCK_MIN_QP)
     return BC_SOFT_OFF;
-  return (qp + shift - 4 - 9) * BC_SOFT_OCTAVE / 6 + (policy->depth - 8) * BC_SOFT_OCTAVE;
+  return (qp + shift - 4 + a_third + 6 * (policy->depth - 8)) * BC_DEBLOCK_OCTAVE / 6;
 }
 
 void
-bc_edge_table_fill (
-    BcEdgeTable *table, BcRule rule, bool per_side, BcComponent component, int depth)
+bc_edge_table_fill (BcEdgeTable *table, const BcEdgePolicy *policy)
 {
-  const Policy policy = { rule, per_side, component, depth };
 
   for (int qp = 0; qp <= BC_DEBLOCK_MAX_QP; qp++) {
     for (int strength = 0; strength <= 2; strength++) {
@@ -135,8 +124,8 @@ bc_edge_table_fill (
         const BcSide sides[2] = { both >> 2, both & 3 };
         const BcEdgeCode code = bc_edge_code (qp, strength, sides[0], sides[1]);
 
-        table->filter[code] = edge_filter (&policy, qp, strength, sides);
-        table->soft_level[code] = soft_level (&policy, qp, strength);
+        table->filter[code] = edge_filter (policy, qp, strength, sides);
+        table->soft_level[code] = soft_level (policy, qp, strength);
       }
     }
   }

@@ -21,5 +21,21 @@ typedef enum {
   BC_COMPONENT_CHROMA_422,
 } BcComponent;
 
-void bc_edge_table_fill (
-    BcEdgeTable *table, BcRule rule, bool per_side, BcComponent component, int depth);
+/* What lies across an edge. The rows of a field are less alike than those of a frame, and more of
+ * what they differ by is detail. */
+typedef enum {
+  BC_ACROSS_FRAME,
+  BC_ACROSS_FIELD_ROWS,
+  BC_ACROSS_FIELD_MIDDLE, /* the edge of a frame transform, halfway down a field's block */
+  BC_ACROSS_KINDS,
+} BcAcross;
+
+typedef struct {
+  BcRule rule;
+  bool per_side;
+  BcComponent component;
+  int depth;
+  BcAcross across;
+} BcEdgePolicy;
+
+void bc_edge_table_fill (BcEdgeTable *table, const BcEdgePolicy *policy);

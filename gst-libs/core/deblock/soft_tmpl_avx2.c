@@ -20,7 +20,7 @@ classify (const __m256i bend[6], __m256i level)
   const __m256i log =
       _mm256_shuffle_epi8 (_mm256_castps_si256 (_mm256_cvtepi32_ps (activity)), top_of_float);
   const __m256i above = _mm256_min_epi16 (_mm256_subs_epu16 (log, level),
-      _mm256_set1_epi16 ((BC_SOFT_CLASSES - 1) * BC_SOFT_OCTAVE / 2));
+      _mm256_set1_epi16 ((BC_SOFT_CLASSES - 1) * BC_DEBLOCK_OCTAVE / 2));
 
   return _mm256_or_si256 (_mm256_slli_epi16 (above, 2), _mm256_set1_epi16 (0x80));
 }
@@ -88,7 +88,7 @@ soft_run (BcEdgeRun run, const BcEdgeTable *table, BcEdgeDirection direction)
     load_lines (x, q0, run.stride, direction, -4);
     soft_lines (x,
         _mm256_add_epi16 (
-            by_half (first, second), _mm256_set1_epi16 (FLOAT_BIAS * BC_SOFT_OCTAVE)));
+            by_half (first, second), _mm256_set1_epi16 (FLOAT_BIAS * BC_DEBLOCK_OCTAVE)));
     store_lines (q0, run.stride, direction, -4, x);
   }
 }
