@@ -13,6 +13,8 @@
 static BcLine lines[N_LINES], mask;
 static int16_t *rows[N_LINES];
 static uint16_t bytes[2][2 * BC_LINE_MAX];
+static const BcAhead ahead = { { { (uint8_t *) bytes[0], BC_LINE_MAX },
+    { (uint8_t *) bytes[1], 0 } } };
 /* [0] from C, [1] from the fast form. Comparing all of it shows any write beyond a row. */
 static int16_t out[2][2][2 * BC_LINE_MAX];
 
@@ -59,11 +61,11 @@ check_down_and_up (const BcChromaFilterDsp dsp[2])
 
       taps = bc_chroma_taps (round % 3, depth, round % 4 < 2 ? 8 : 10);
       for (int i = 0; i < 2; i++)
-        dsp[i].down (out[i][0], rows, &taps, n);
+        dsp[i].down (out[i][0], rows, &taps, n, &ahead);
       compare_outputs ();
     }
-    CHECKASM_BENCH (dsp[0].down (out[0][0], rows, &taps, BC_LINE_MAX),
-        dsp[1].down (out[1][0], rows, &taps, BC_LINE_MAX));
+    CHECKASM_BENCH (dsp[0].down (out[0][0], rows, &taps, BC_LINE_MAX, &ahead),
+        dsp[1].down (out[1][0], rows, &taps, BC_LINE_MAX, &ahead));
   }
   if (checkasm_begin (BC_CPU_ORC, dsp[0].up, dsp[1].up, "up")) {
     for (int round = 0; round < ROUNDS; round++) {
@@ -71,12 +73,15 @@ check_down_and_up (const BcChromaFilterDsp dsp[2])
 
       taps = bc_chroma_taps (round % 3, round % 4 < 2 ? 8 : 10, depth);
       range = round % 4 < 2 ? (BcRange){ 0, 255 } : (BcRange){ BC_V210_LOW, BC_V210_HIGH };
-      for (int i = 0; i < 2; i++)
-        dsp[i].up (out[i][0], out[i][1], rows, &taps, range, n);
+      /* Half the rounds are too pale to clip. */
+      for (int i = 0; round % 8 < 4 && i < BC_UP_TAPS * n; i++)
+        lines[i / n][i % n] = lines[i / n][i % n] / 2 + (1 << (depth - 2));
+      checkasm_equal_int (dsp[0].up (out[0][0], out[0][1], rows, &taps, range, n, &ahead),
+          dsp[1].up (out[1][0], out[1][1], rows, &taps, range, n, &ahead));
       compare_outputs ();
     }
-    CHECKASM_BENCH (dsp[0].up (out[0][0], out[0][1], rows, &taps, range, BC_LINE_MAX),
-        dsp[1].up (out[1][0], out[1][1], rows, &taps, range, BC_LINE_MAX));
+    CHECKASM_BENCH (dsp[0].up (out[0][0], out[0][1], rows, &taps, range, BC_LINE_MAX, &ahead),
+        dsp[1].up (out[1][0], out[1][1], rows, &taps, range, BC_LINE_MAX, &ahead));
   }
 }
 
@@ -179,11 +184,11 @@ check_unpack (BcCpuLevel since, BcUnpackFunc c, BcUnpackFunc fast, const char *n
     return;
   for (int round = 0; round < ROUNDS; round++) {
     for (int i = 0, pairs = next_row (); i < 2; i++)
-      (i ? fast : c) (out[i][0], out[i][1], bytes[1], pairs);
+      (i ? fast : c) (out[i][0], out[i][1], bytes[1], pairs, &ahead);
     compare_outputs ();
   }
-  CHECKASM_BENCH (
-      c (out[0][0], out[0][1], bytes[1], PAIRS), fast (out[1][0], out[1][1], bytes[1], PAIRS));
+  CHECKASM_BENCH (c (out[0][0], out[0][1], bytes[1], PAIRS, &ahead),
+      fast (out[1][0], out[1][1], bytes[1], PAIRS, &ahead));
 }
 
 static void
@@ -193,11 +198,11 @@ check_pack (BcCpuLevel since, BcPackFunc c, BcPackFunc fast, const char *name)
     return;
   for (int round = 0; round < ROUNDS; round++) {
     for (int i = 0, pairs = next_row (); i < 2; i++)
-      (i ? fast : c) (out[i][0], bytes[0], lines[0], pairs);
+      (i ? fast : c) (out[i][0], bytes[0], lines[0], pairs, &ahead);
     compare_outputs ();
   }
-  CHECKASM_BENCH (
-      c (out[0][0], bytes[0], lines[0], PAIRS), fast (out[1][0], bytes[0], lines[0], PAIRS));
+  CHECKASM_BENCH (c (out[0][0], bytes[0], lines[0], PAIRS, &ahead),
+      fast (out[1][0], bytes[0], lines[0], PAIRS, &ahead));
 }
 
 static void

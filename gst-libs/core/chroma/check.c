@@ -166,15 +166,18 @@ check_strip (void *data, int job, int thread)
 
   trust_all (&scratch->trust, bc_surface_line_length (&strip));
   for (int n = EDGE_ROWS; 2 * n + 4 < rows - EDGE_ROWS; n++) {
+    const BcAhead ahead[2] = { bc_surface_ahead (&strip, 2 * n + 5),
+      bc_surface_ahead (&strip, 2 * n + 6) };
+
     for (; read <= 2 * n + 4; read++)
       read_row (checker, scratch, x[read], &strip, read);
     if (scratch->sums.low_bits == BC_TRULY_DEEP)
       return;
-    checker->filter.down (y[n], x + 2 * n - 3, &taps, padded);
+    checker->filter.down (y[n], x + 2 * n - 3, &taps, padded, &ahead[0]);
     if (2 * n - 3 < FIRST_ROW)
       continue;
     checker->filter.up (
-        scratch->predicted[0], scratch->predicted[1], y + n - 3, &taps, range, padded);
+        scratch->predicted[0], scratch->predicted[1], y + n - 3, &taps, range, padded, &ahead[1]);
     for (int i = 0; i < 2; i++)
       scratch->sums.error +=
           error (scratch->predicted[i], x[2 * n - 3 + i], scratch->trust.mask, padded);

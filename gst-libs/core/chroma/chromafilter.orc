@@ -47,6 +47,7 @@ convssslw dst, sum
 
 .function bc_orc_chroma_up
 .dest 2 dst gint16
+.accumulator 2 count guint16
 .source 2 a gint16
 .source 2 b gint16
 .source 2 c gint16
@@ -60,6 +61,7 @@ convssslw dst, sum
 .temp 4 sum
 .temp 4 term
 .temp 2 value
+.temp 2 clipped
 mulswl sum, a, ta
 mulswl term, b, tb
 addl sum, sum, term
@@ -70,8 +72,12 @@ addl sum, sum, term
 addl sum, sum, 2048
 shrsl sum, sum, 12
 convssslw value, sum
-maxsw value, value, low
-minsw dst, value, high
+maxsw clipped, value, low
+minsw clipped, clipped, high
+xorw value, value, clipped
+minuw value, value, 1
+accw count, value
+copyw dst, clipped
 
 .function bc_orc_chroma_times_quarters
 .dest 2 line gint16

@@ -35,31 +35,50 @@ bc_chroma_taps (BcParity parity, int depth_422, int depth_420)
   return taps;
 }
 
-static inline int
-convolve (int16_t *const *lines, const int16_t *taps, int n_taps, int x)
-{
-  int sum = HALF;
-
-  for (int i = 0; i < n_taps; i++)
-    sum += taps[i] * lines[i][x];
-  return sum >> BC_TAP_BITS;
-}
-
-static void
-down_c (int16_t *restrict dst, int16_t *const *lines, const BcChromaTaps *taps, int n)
-{
-  for (int x = 0; x < n; x++)
-    dst[x] = convolve (lines, taps->down, BC_DOWN_TAPS, x);
-}
-
-static void
-up_c (int16_t *restrict odd, int16_t *restrict even, int16_t *const *lines,
-    const BcChromaTaps *taps, BcRange range, int n)
+static BC_ALWAYS_INLINE void
+convolve (int16_t *restrict dst, int16_t *const *lines, const int16_t *taps, int n_taps, int n)
 {
   for (int x = 0; x < n; x++) {
-    odd[x] = bc_clip (convolve (lines, taps->up[0], BC_UP_TAPS, x), range.low, range.high);
-    even[x] = bc_clip (convolve (lines, taps->up[1], BC_UP_TAPS, x), range.low, range.high);
+    int sum = HALF;
+
+    for (int i = 0; i < n_taps; i++)
+      sum += taps[i] * lines[i][x];
+    dst[x] = sum >> BC_TAP_BITS;
   }
+}
+
+static void
+down_c (int16_t *dst, int16_t *const *lines, const BcChromaTaps *taps, int n, const BcAhead *ahead)
+{
+  convolve (dst, lines, taps->down, BC_DOWN_TAPS, n);
+}
+
+static bool
+clip_line (int16_t *line, BcRange range, int n)
+{
+  const int16_t low = range.low, high = range.high;
+  int16_t changes = 0;
+
+  for (int x = 0; x < n; x++) {
+    const int16_t floored = MAX (line[x], low), clipped = MIN (floored, high);
+
+    changes |= clipped ^ line[x];
+    line[x] = clipped;
+  }
+  return changes != 0;
+}
+
+static bool
+up_c (int16_t *odd, int16_t *even, int16_t *const *lines, const BcChromaTaps *taps, BcRange range,
+    int n, const BcAhead *ahead)
+{
+  bool clipped = false;
+
+  for (int phase = 0; phase < 2; phase++) {
+    convolve (phase ? even : odd, lines, taps->up[phase], BC_UP_TAPS, n);
+    clipped |= clip_line (phase ? even : odd, range, n);
+  }
+  return clipped;
 }
 
 static void
@@ -83,7 +102,8 @@ differences_c (uint16_t *columns, const int16_t *a, const int16_t *b, int n)
 
 #if BC_HAVE_ORC
 static void
-down_orc (int16_t *dst, int16_t *const *lines, const BcChromaTaps *taps, int n)
+down_orc (
+    int16_t *dst, int16_t *const *lines, const BcChromaTaps *taps, int n, const BcAhead *ahead)
 {
   int32_t sums[BC_LINE_MAX] BC_ALIGNED (16);
   const int16_t *t = taps->down;
@@ -95,16 +115,21 @@ down_orc (int16_t *dst, int16_t *const *lines, const BcChromaTaps *taps, int n)
       dst, sums, lines[4], lines[5], lines[6], lines[7], t[4], t[5], t[6], t[7], n);
 }
 
-static void
+static bool
 up_orc (int16_t *odd, int16_t *even, int16_t *const *lines, const BcChromaTaps *taps, BcRange range,
-    int n)
+    int n, const BcAhead *ahead)
 {
+  bool clipped = false;
+
   for (int phase = 0; phase < 2; phase++) {
     const int16_t *t = taps->up[phase];
+    guint16 count;
 
-    bc_orc_chroma_up (phase ? even : odd, lines[0], lines[1], lines[2], lines[3], t[0], t[1], t[2],
-        t[3], range.low, range.high, n);
+    bc_orc_chroma_up (phase ? even : odd, &count, lines[0], lines[1], lines[2], lines[3], t[0],
+        t[1], t[2], t[3], range.low, range.high, n);
+    clipped |= count != 0;
   }
+  return clipped;
 }
 
 static void

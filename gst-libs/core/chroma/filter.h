@@ -7,6 +7,7 @@
 
 #include "core/base/cpu.h"
 #include "core/base/picture.h"
+#include "core/chroma/ahead.h"
 
 /* Kernels that touch only lines may work up to the next multiple of this many samples. */
 #define BC_LINE_STEP 16
@@ -32,9 +33,11 @@ typedef struct {
 
 typedef struct {
   /* Does not clip: every store into a picture does. */
-  void (*down) (int16_t *dst, int16_t *const *lines, const BcChromaTaps *taps, int n);
-  void (*up) (int16_t *odd, int16_t *even, int16_t *const *lines, const BcChromaTaps *taps,
-      BcRange range, int n);
+  void (*down) (
+      int16_t *dst, int16_t *const *lines, const BcChromaTaps *taps, int n, const BcAhead *ahead);
+  /* Returns whether a sample was clipped; columns past n may count too. */
+  bool (*up) (int16_t *odd, int16_t *even, int16_t *const *lines, const BcChromaTaps *taps,
+      BcRange range, int n, const BcAhead *ahead);
   /* To `depth`, 8 or 10, from the other. Does not clip. */
   void (*change_depth) (int16_t *line, int depth, int n);
   /* Lists the columns where two lines differ, in order, and returns how many. */

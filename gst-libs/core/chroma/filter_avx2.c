@@ -23,10 +23,12 @@ load_two (int16_t *const *lines, ptrdiff_t x)
 }
 
 static void
-down_avx2 (int16_t *dst, int16_t *const *lines, const BcChromaTaps *taps, int n)
+down_avx2 (
+    int16_t *dst, int16_t *const *lines, const BcChromaTaps *taps, int n, const BcAhead *ahead)
 {
   int16_t *from[BC_DOWN_TAPS];
   __m256i factors[BC_DOWN_TAPS / 2];
+  BcFetcher fetcher = bc_fetcher (ahead, bc_div_up (n, BC_LINE_STEP));
 
   for (int i = 0; i < BC_DOWN_TAPS; i++)
     from[i] = lines[i];
@@ -35,15 +37,16 @@ down_avx2 (int16_t *dst, int16_t *const *lines, const BcChromaTaps *taps, int n)
   for (ptrdiff_t x = 0; x < n; x += BC_LINE_STEP) {
     BcWide sums = bc_wide_multiply (load_two (from, x), factors[0]);
 
+    bc_fetch (&fetcher);
     for (int i = 1; i < BC_DOWN_TAPS / 2; i++)
       sums = bc_wide_add (sums, bc_wide_multiply (load_two (from + 2 * i, x), factors[i]));
     bc_store (dst + x, round_sums (sums));
   }
 }
 
-static void
+static bool
 up_avx2 (int16_t *odd, int16_t *even, int16_t *const *lines, const BcChromaTaps *taps,
-    BcRange range, int n)
+    BcRange range, int n, const BcAhead *ahead)
 {
   int16_t *const from[BC_UP_TAPS] = { lines[0], lines[1], lines[2], lines[3] };
   int16_t *const to[2] = { odd, even };
@@ -51,17 +54,23 @@ up_avx2 (int16_t *odd, int16_t *even, int16_t *const *lines, const BcChromaTaps 
     { bc_factor_pair (taps->up[0]), bc_factor_pair (taps->up[0] + 2) },
     { bc_factor_pair (taps->up[1]), bc_factor_pair (taps->up[1] + 2) },
   };
+  BcFetcher fetcher = bc_fetcher (ahead, bc_div_up (n, BC_LINE_STEP));
+  __m256i changes = _mm256_setzero_si256 ();
 
   for (ptrdiff_t x = 0; x < n; x += BC_LINE_STEP) {
     const BcWide above = load_two (from, x), below = load_two (from + 2, x);
 
+    bc_fetch (&fetcher);
     for (int phase = 0; phase < 2; phase++) {
-      const BcWide sums = bc_wide_add (
-          bc_wide_multiply (above, factors[phase][0]), bc_wide_multiply (below, factors[phase][1]));
+      const __m256i value = round_sums (bc_wide_add (bc_wide_multiply (above, factors[phase][0]),
+          bc_wide_multiply (below, factors[phase][1])));
+      const __m256i clipped = bc_clamp_words (value, range.low, range.high);
 
-      bc_store (to[phase] + x, bc_clamp_words (round_sums (sums), range.low, range.high));
+      changes = _mm256_or_si256 (changes, _mm256_xor_si256 (value, clipped));
+      bc_store (to[phase] + x, clipped);
     }
   }
+  return !_mm256_testz_si256 (changes, changes);
 }
 
 static int

@@ -102,25 +102,25 @@ pack_bytes (uint8_t *dst, const uint8_t *luma, const int16_t *line, int pairs, i
 }
 
 static void
-unpack_uyvy (void *luma, int16_t *line, const void *src, int pairs)
+unpack_uyvy (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
 {
   unpack_bytes (luma, line, src, pairs, 1);
 }
 
 static void
-unpack_yuy2 (void *luma, int16_t *line, const void *src, int pairs)
+unpack_yuy2 (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
 {
   unpack_bytes (luma, line, src, pairs, 0);
 }
 
 static void
-pack_uyvy (void *dst, const void *luma, const int16_t *line, int pairs)
+pack_uyvy (void *dst, const void *luma, const int16_t *line, int pairs, const BcAhead *ahead)
 {
   pack_bytes (dst, luma, line, pairs, 1);
 }
 
 static void
-pack_yuy2 (void *dst, const void *luma, const int16_t *line, int pairs)
+pack_yuy2 (void *dst, const void *luma, const int16_t *line, int pairs, const BcAhead *ahead)
 {
   pack_bytes (dst, luma, line, pairs, 0);
 }
@@ -190,31 +190,31 @@ pack_v210 (uint8_t *dst, const void *luma, const int16_t *line, int pairs, int l
 }
 
 static void
-unpack_v210_8 (void *luma, int16_t *line, const void *src, int pairs)
+unpack_v210_8 (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
 {
   unpack_v210 (luma, line, src, pairs, 8);
 }
 
 static void
-unpack_v210_10 (void *luma, int16_t *line, const void *src, int pairs)
+unpack_v210_10 (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
 {
   unpack_v210 (luma, line, src, pairs, 10);
 }
 
 static void
-unpack_v210_chroma (void *luma, int16_t *line, const void *src, int pairs)
+unpack_v210_chroma (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
 {
   unpack_v210 (NULL, line, src, pairs, 0);
 }
 
 static void
-pack_v210_8 (void *dst, const void *luma, const int16_t *line, int pairs)
+pack_v210_8 (void *dst, const void *luma, const int16_t *line, int pairs, const BcAhead *ahead)
 {
   pack_v210 (dst, luma, line, pairs, 8);
 }
 
 static void
-pack_v210_10 (void *dst, const void *luma, const int16_t *line, int pairs)
+pack_v210_10 (void *dst, const void *luma, const int16_t *line, int pairs, const BcAhead *ahead)
 {
   pack_v210 (dst, luma, line, pairs, 10);
 }
@@ -249,6 +249,30 @@ const BcChromaPackDsp bc_chroma_pack_c = {
 };
 
 #if BC_HAVE_ORC
+static void
+unpack_uyvy_orc (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
+{
+  bc_orc_chroma_unpack_uyvy (luma, line, src, pairs);
+}
+
+static void
+pack_uyvy_orc (void *dst, const void *luma, const int16_t *line, int pairs, const BcAhead *ahead)
+{
+  bc_orc_chroma_pack_uyvy (dst, luma, line, pairs);
+}
+
+static void
+unpack_yuy2_orc (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
+{
+  bc_orc_chroma_unpack_yuy2 (luma, line, src, pairs);
+}
+
+static void
+pack_yuy2_orc (void *dst, const void *luma, const int16_t *line, int pairs, const BcAhead *ahead)
+{
+  bc_orc_chroma_pack_yuy2 (dst, luma, line, pairs);
+}
+
 /* ORC cannot express v210's three samples to a word. */
 static void
 init_orc (BcChromaPackDsp *dsp)
@@ -261,10 +285,10 @@ init_orc (BcChromaPackDsp *dsp)
   dsp->load_semiplanar[1] = bc_orc_chroma_load_p010;
   dsp->store_semiplanar[0] = bc_orc_chroma_store_semiplanar_8;
   dsp->store_semiplanar[1] = bc_orc_chroma_store_p010;
-  dsp->unpack_uyvy = bc_orc_chroma_unpack_uyvy;
-  dsp->unpack_yuy2 = bc_orc_chroma_unpack_yuy2;
-  dsp->pack_uyvy = bc_orc_chroma_pack_uyvy;
-  dsp->pack_yuy2 = bc_orc_chroma_pack_yuy2;
+  dsp->unpack_uyvy = unpack_uyvy_orc;
+  dsp->unpack_yuy2 = unpack_yuy2_orc;
+  dsp->pack_uyvy = pack_uyvy_orc;
+  dsp->pack_yuy2 = pack_yuy2_orc;
   dsp->luma_to[0] = bc_orc_luma_to_8;
   dsp->luma_to[1] = bc_orc_luma_to_10;
 }

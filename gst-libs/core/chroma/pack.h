@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/base/cpu.h"
-#include "core/base/util.h"
+#include "core/chroma/ahead.h"
 
 /* SDI keeps the codes beyond these for its timing references. */
 #define BC_V210_LOW 4
@@ -17,8 +17,10 @@
 
 /* `pairs` counts pairs of pixels: each has two luma samples, one Cb and one Cr. Kernels touch
  * nothing beyond them, save the rest of the last v210 group. Stores clip. */
-typedef void (*BcUnpackFunc) (void *luma, int16_t *line, const void *src, int pairs);
-typedef void (*BcPackFunc) (void *dst, const void *luma, const int16_t *line, int pairs);
+typedef void (*BcUnpackFunc) (
+    void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead);
+typedef void (*BcPackFunc) (
+    void *dst, const void *luma, const int16_t *line, int pairs, const BcAhead *ahead);
 
 /* Arrays are indexed by whether the samples have ten bits; for v210, the luma samples. */
 typedef struct {

@@ -20,7 +20,9 @@ load_lanes (const void *low, const void *high)
 static inline void
 store_lanes (void *low, void *high, __m256i value)
 {
-  _mm256_storeu2_m128i (high, low, value);
+  _mm_storeu_si128 (low, _mm256_castsi256_si128 (value));
+  /* For an unaligned address GCC extracts to a register first, which takes the shuffle port. */
+  __asm__("vextracti128 $1, %1, %0" : "=m"(*(__m128i_u *) high) : "x"(value));
 }
 
 static inline void
@@ -100,9 +102,11 @@ store_planar_10 (void *cb, void *cr, const int16_t *line, int pairs)
 
 /* Returns the pairs done. */
 static BC_ALWAYS_INLINE int
-unpack_bytes (uint8_t *luma, int16_t *line, const uint8_t *src, int pairs, int luma_at)
+unpack_bytes (
+    uint8_t *luma, int16_t *line, const uint8_t *src, int pairs, int luma_at, const BcAhead *ahead)
 {
   const __m256i low_byte = _mm256_set1_epi16 (255);
+  BcFetcher fetcher = bc_fetcher (ahead, pairs / PAIRS_STEP);
   int x = 0;
 
   for (; x + PAIRS_STEP <= pairs; x += PAIRS_STEP) {
@@ -113,6 +117,7 @@ unpack_bytes (uint8_t *luma, int16_t *line, const uint8_t *src, int pairs, int l
     };
     const __m256i y = _mm256_packus_epi16 (bytes[luma_at][0], bytes[luma_at][1]);
 
+    bc_fetch (&fetcher);
     bc_store (luma + 2 * x, _mm256_permute4x64_epi64 (y, IN_ORDER));
     bc_store (line + 2 * x, bytes[!luma_at][0]);
     bc_store (line + 2 * x + 16, bytes[!luma_at][1]);
@@ -121,8 +126,10 @@ unpack_bytes (uint8_t *luma, int16_t *line, const uint8_t *src, int pairs, int l
 }
 
 static BC_ALWAYS_INLINE int
-pack_bytes (uint8_t *dst, const uint8_t *luma, const int16_t *line, int pairs, int luma_at)
+pack_bytes (uint8_t *dst, const uint8_t *luma, const int16_t *line, int pairs, int luma_at,
+    const BcAhead *ahead)
 {
+  BcFetcher fetcher = bc_fetcher (ahead, pairs / PAIRS_STEP);
   int x = 0;
 
   for (; x + PAIRS_STEP <= pairs; x += PAIRS_STEP) {
@@ -130,6 +137,7 @@ pack_bytes (uint8_t *dst, const uint8_t *luma, const int16_t *line, int pairs, i
     const __m256i c = _mm256_packus_epi16 (bc_load (line + 2 * x), bc_load (line + 2 * x + 16));
     const __m256i first = luma_at ? c : y, second = luma_at ? y : c;
 
+    bc_fetch (&fetcher);
     bc_store (dst + 4 * x, _mm256_unpacklo_epi8 (first, second));
     bc_store (dst + 4 * x + 32, _mm256_unpackhi_epi8 (first, second));
   }
@@ -137,39 +145,39 @@ pack_bytes (uint8_t *dst, const uint8_t *luma, const int16_t *line, int pairs, i
 }
 
 static void
-unpack_uyvy (void *luma, int16_t *line, const void *src, int pairs)
+unpack_uyvy (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
 {
-  const int x = unpack_bytes (luma, line, src, pairs, 1);
+  const int x = unpack_bytes (luma, line, src, pairs, 1, ahead);
 
   bc_chroma_pack_c.unpack_uyvy (
-      (uint8_t *) luma + 2 * x, line + 2 * x, (const uint8_t *) src + 4 * x, pairs - x);
+      (uint8_t *) luma + 2 * x, line + 2 * x, (const uint8_t *) src + 4 * x, pairs - x, ahead);
 }
 
 static void
-unpack_yuy2 (void *luma, int16_t *line, const void *src, int pairs)
+unpack_yuy2 (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
 {
-  const int x = unpack_bytes (luma, line, src, pairs, 0);
+  const int x = unpack_bytes (luma, line, src, pairs, 0, ahead);
 
   bc_chroma_pack_c.unpack_yuy2 (
-      (uint8_t *) luma + 2 * x, line + 2 * x, (const uint8_t *) src + 4 * x, pairs - x);
+      (uint8_t *) luma + 2 * x, line + 2 * x, (const uint8_t *) src + 4 * x, pairs - x, ahead);
 }
 
 static void
-pack_uyvy (void *dst, const void *luma, const int16_t *line, int pairs)
+pack_uyvy (void *dst, const void *luma, const int16_t *line, int pairs, const BcAhead *ahead)
 {
-  const int x = pack_bytes (dst, luma, line, pairs, 1);
+  const int x = pack_bytes (dst, luma, line, pairs, 1, ahead);
 
   bc_chroma_pack_c.pack_uyvy (
-      (uint8_t *) dst + 4 * x, (const uint8_t *) luma + 2 * x, line + 2 * x, pairs - x);
+      (uint8_t *) dst + 4 * x, (const uint8_t *) luma + 2 * x, line + 2 * x, pairs - x, ahead);
 }
 
 static void
-pack_yuy2 (void *dst, const void *luma, const int16_t *line, int pairs)
+pack_yuy2 (void *dst, const void *luma, const int16_t *line, int pairs, const BcAhead *ahead)
 {
-  const int x = pack_bytes (dst, luma, line, pairs, 0);
+  const int x = pack_bytes (dst, luma, line, pairs, 0, ahead);
 
   bc_chroma_pack_c.pack_yuy2 (
-      (uint8_t *) dst + 4 * x, (const uint8_t *) luma + 2 * x, line + 2 * x, pairs - x);
+      (uint8_t *) dst + 4 * x, (const uint8_t *) luma + 2 * x, line + 2 * x, pairs - x, ahead);
 }
 
 /* Every v210 sample lies within two bytes, 0, 2 or 4 bits up. So a byte shuffle moves it between
@@ -222,12 +230,16 @@ store_24_bytes (uint8_t *dst, __m256i even, __m256i odd)
 }
 
 static BC_ALWAYS_INLINE void
-unpack_v210 (uint8_t *luma, int16_t *line, const uint8_t *src, int pairs, int luma_depth)
+unpack_v210 (uint8_t *luma, int16_t *line, const uint8_t *src, int pairs, int luma_depth,
+    const BcAhead *ahead)
 {
+  BcFetcher fetcher = bc_fetcher (ahead, pairs / 12);
+
   for (; pairs >= 12; pairs -= 12, line += 24, src += 4 * BC_V210_GROUP_BYTES) {
     const __m256i even = load_lanes (src, src + 2 * BC_V210_GROUP_BYTES);
     const __m256i odd = load_lanes (src + BC_V210_GROUP_BYTES, src + 3 * BC_V210_GROUP_BYTES);
 
+    bc_fetch (&fetcher);
     store_24_words (line, v210_chroma (even), v210_chroma (odd));
     if (luma_depth == 8) {
       store_24_bytes (luma, v210_luma (even), v210_luma (odd));
@@ -238,9 +250,9 @@ unpack_v210 (uint8_t *luma, int16_t *line, const uint8_t *src, int pairs, int lu
     }
   }
   if (luma_depth)
-    bc_chroma_pack_c.unpack_v210[luma_depth > 8](luma, line, src, pairs);
+    bc_chroma_pack_c.unpack_v210[luma_depth > 8](luma, line, src, pairs, ahead);
   else
-    bc_chroma_pack_c.unpack_v210_chroma (NULL, line, src, pairs);
+    bc_chroma_pack_c.unpack_v210_chroma (NULL, line, src, pairs, ahead);
 }
 
 /* Two groups. The lanes hold samples 0 to 7 and 4 to 11, so that nothing beyond them is read. */
@@ -264,8 +276,11 @@ v210_join (__m256i luma, __m256i chroma)
 }
 
 static BC_ALWAYS_INLINE void
-pack_v210 (uint8_t *dst, const uint8_t *luma, const int16_t *line, int pairs, int luma_depth)
+pack_v210 (uint8_t *dst, const uint8_t *luma, const int16_t *line, int pairs, int luma_depth,
+    const BcAhead *ahead)
 {
+  BcFetcher fetcher = bc_fetcher (ahead, pairs / 6);
+
   for (; pairs >= 6; pairs -= 6, line += 12, dst += 2 * BC_V210_GROUP_BYTES) {
     __m256i y;
 
@@ -278,39 +293,40 @@ pack_v210 (uint8_t *dst, const uint8_t *luma, const int16_t *line, int pairs, in
       y = load_lanes (luma, luma + 8);
       luma += 24;
     }
+    bc_fetch (&fetcher);
     bc_store (dst, v210_join (y, load_lanes (line, line + 4)));
   }
-  bc_chroma_pack_c.pack_v210[luma_depth > 8](dst, luma, line, pairs);
+  bc_chroma_pack_c.pack_v210[luma_depth > 8](dst, luma, line, pairs, ahead);
 }
 
 static void
-unpack_v210_8 (void *luma, int16_t *line, const void *src, int pairs)
+unpack_v210_8 (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
 {
-  unpack_v210 (luma, line, src, pairs, 8);
+  unpack_v210 (luma, line, src, pairs, 8, ahead);
 }
 
 static void
-unpack_v210_10 (void *luma, int16_t *line, const void *src, int pairs)
+unpack_v210_10 (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
 {
-  unpack_v210 (luma, line, src, pairs, 10);
+  unpack_v210 (luma, line, src, pairs, 10, ahead);
 }
 
 static void
-unpack_v210_chroma (void *luma, int16_t *line, const void *src, int pairs)
+unpack_v210_chroma (void *luma, int16_t *line, const void *src, int pairs, const BcAhead *ahead)
 {
-  unpack_v210 (NULL, line, src, pairs, 0);
+  unpack_v210 (NULL, line, src, pairs, 0, ahead);
 }
 
 static void
-pack_v210_8 (void *dst, const void *luma, const int16_t *line, int pairs)
+pack_v210_8 (void *dst, const void *luma, const int16_t *line, int pairs, const BcAhead *ahead)
 {
-  pack_v210 (dst, luma, line, pairs, 8);
+  pack_v210 (dst, luma, line, pairs, 8, ahead);
 }
 
 static void
-pack_v210_10 (void *dst, const void *luma, const int16_t *line, int pairs)
+pack_v210_10 (void *dst, const void *luma, const int16_t *line, int pairs, const BcAhead *ahead)
 {
-  pack_v210 (dst, luma, line, pairs, 10);
+  pack_v210 (dst, luma, line, pairs, 10, ahead);
 }
 
 void

@@ -7,6 +7,8 @@
 /* The lines that mending needs. */
 #define EXACT_422_LINES 32
 #define EXACT_420_LINES 16
+/* 4:2:0 rows this near an edge depend on mirrored ones, for which the pair is not perfect. */
+#define EDGE_ROWS 3
 
 G_STATIC_ASSERT (EXACT_422_LINES >= 2 * BC_EXACT_REACH + BC_DOWN_TAPS);
 G_STATIC_ASSERT (EXACT_420_LINES >= BC_EXACT_REACH + BC_UP_TAPS);
@@ -78,23 +80,27 @@ go_down (const BcChromaFilterDsp *dsp, Scratch *scratch, const BcSurface *dst, c
   int read = 0;
 
   for (int n = 0; n < chroma_rows (dst); n++) {
+    const BcAhead ahead = bc_surface_ahead (src, 2 * n + 5);
+
     for (; read <= MIN (2 * n + 4, chroma_rows (src) - 1); read++)
       bc_row_read (&scratch->access, x[read], src, dst, read);
-    dsp->down (scratch->spare, x + 2 * n - 3, &taps, bc_surface_line_length (src));
+    dsp->down (scratch->spare, x + 2 * n - 3, &taps, bc_surface_line_length (src), &ahead);
     bc_row_write (&scratch->access, scratch->spare, src, dst, n);
   }
 }
 
-static void
+/* Whether it had to mend anything. */
+static bool
 make_row_exact (const BcChromaFilterDsp *dsp, Scratch *scratch, const BcExactWindow *window,
-    const BcChromaTaps *taps, int n, int length)
+    const BcChromaTaps *taps, int n, int length, const BcAhead *ahead)
 {
   int wrong;
 
-  dsp->down (scratch->spare, window->x + 2 * n - 3, taps, length);
+  dsp->down (scratch->spare, window->x + 2 * n - 3, taps, length, ahead);
   wrong = dsp->differences (scratch->columns, scratch->spare, window->y[n], length);
   for (int i = 0; i < wrong; i++)
     bc_exact_mend (window, n, scratch->columns[i]);
+  return wrong > 0;
 }
 
 /* Step n makes rows 2n - 1 and 2n, which complete the window of 4:2:0 row n - 2. */
@@ -114,15 +120,25 @@ go_up (const BcChromaFilterDsp *dsp, Scratch *scratch, const BcSurface *dst, con
   const BcExactWindow window = { x, y, bc_surface_range (dst), bc_surface_range (src).high,
     taps.down };
 
+  /* From 8 bits to 10, the taps' imperfection (at most 0.32 of a level) and the rounding (0.15)
+   * cannot spoil a row. Only the edges, clipping and nudges can, so other rows are not checked. */
+  int suspect_until = dst->picture.depth > src->picture.depth ? EDGE_ROWS : y_rows;
+
   for (int n = 0, read = 0, written = 0; written < x_rows; n++) {
+    const BcAhead to_write = bc_surface_ahead (dst, written);
+    const BcAhead to_read = bc_surface_ahead (src, n + 2);
+
     for (; read <= MIN (n + 1, y_rows - 1); read++)
       bc_row_read (&scratch->access, y[read], src, dst, read);
-    if (2 * n - 1 < x_rows) {
-      dsp->up (n > 0 ? x[2 * n - 1] : scratch->spare, 2 * n < x_rows ? x[2 * n] : scratch->spare,
-          y + n - 2, &taps, window.x_range, length);
-    }
-    if (exact && n >= 2 && n - 2 < y_rows)
-      make_row_exact (dsp, scratch, &window, &taps, n - 2, length);
+    if (2 * n - 1 < x_rows &&
+        dsp->up (n > 0 ? x[2 * n - 1] : scratch->spare, 2 * n < x_rows ? x[2 * n] : scratch->spare,
+            y + n - 2, &taps, window.x_range, length, &to_write))
+      suspect_until = MAX (suspect_until, n + 1);
+    if (n + EDGE_ROWS >= y_rows)
+      suspect_until = y_rows;
+    if (exact && n >= 2 && n - 2 <= MIN (suspect_until, y_rows - 1) &&
+        make_row_exact (dsp, scratch, &window, &taps, n - 2, length, &to_read))
+      suspect_until = MAX (suspect_until, n);
     for (; written <= MIN (2 * n - held_rows, x_rows - 1); written++)
       bc_row_write (&scratch->access, x[written], src, dst, written);
   }

@@ -5,6 +5,9 @@
 
 /* Whole v210 blocks, and whole vectors in every layout. */
 #define STRIP_UNIT 192
+/* 4:2:0 rows are read well before their 4:2:2 rows are written, so they are fetched earlier still.
+ */
+#define CHROMA_LEAD 16
 
 G_STATIC_ASSERT (BC_LINE_MAX % STRIP_UNIT == 0);
 
@@ -74,6 +77,32 @@ row_of (const BcSurface *surface, int plane, int y)
   return bc_plane_row (&surface->picture.plane[plane], y);
 }
 
+/* Past the last row, that row again: it is in the cache. */
+static inline BcSpan
+row_span (const BcSurface *surface, int plane, int y)
+{
+  return (BcSpan){ row_of (surface, plane, MIN (y, surface->picture.plane[plane].height - 1)),
+    plane_bytes (surface, plane, surface->picture.plane[0].width) };
+}
+
+BcAhead
+bc_surface_ahead (const BcSurface *surface, int y)
+{
+  return (BcAhead){ { row_span (surface, 1, y),
+      row_span (surface, 2, y + bc_surface_is_packed (surface)) } };
+}
+
+/* What to fetch while row y passes between a packed surface and this one: the next luma row, and
+ * Cb and Cr by turns. */
+static inline BcAhead
+ahead_of_row (const BcSurface *surface, int y)
+{
+  const int chroma_row =
+      surface->picture.subsampling == BC_CHROMA_420 ? y / 2 + CHROMA_LEAD : y + 1;
+
+  return (BcAhead){ { row_span (surface, 0, y + 1), row_span (surface, 1 + y % 2, chroma_row) } };
+}
+
 static inline bool
 is_deep (const BcSurface *surface)
 {
@@ -126,12 +155,13 @@ read_packed (BcRowAccess *access, int16_t *line, const BcSurface *src, const BcS
   /* A plane has no room for the second pixel of an odd width's last pair. */
   const bool direct =
       to_plane && deep == is_deep (dst) && !is_p010 (dst) && dst->picture.plane[0].width % 2 == 0;
+  const BcAhead ahead = ahead_of_row (dst ? dst : src, y);
   BcUnpackFunc unpack = src->layout == BC_LAYOUT_UYVY ? pack->unpack_uyvy : pack->unpack_yuy2;
 
   if (src->layout == BC_LAYOUT_V210)
     unpack = dst ? pack->unpack_v210[deep] : pack->unpack_v210_chroma;
   unpack (direct ? (void *) row_of (dst, 0, y) : access->luma[0], line, row_of (src, 0, y),
-      src->picture.plane[1].width);
+      src->picture.plane[1].width, &ahead);
   if (to_plane && !direct)
     put_luma (access, dst, y, access->luma[0], deep);
 }
@@ -168,6 +198,7 @@ write_packed (
   const BcChromaPackDsp *pack = &access->pack;
   const int width = dst->picture.plane[0].width, pairs = dst->picture.plane[1].width;
   const bool deep = is_deep (src) && is_deep (dst);
+  const BcAhead ahead = ahead_of_row (src, y);
   const void *luma = get_luma (access, src, y);
   uint8_t *spare = (uint8_t *) access->luma[1];
 
@@ -181,11 +212,11 @@ write_packed (
     luma = spare;
   }
   if (dst->layout == BC_LAYOUT_V210) {
-    pack->pack_v210[deep](row_of (dst, 0, y), luma, line, pairs);
+    pack->pack_v210[deep](row_of (dst, 0, y), luma, line, pairs, &ahead);
     pad_v210 (dst, y);
   } else {
     (dst->layout == BC_LAYOUT_UYVY ? pack->pack_uyvy : pack->pack_yuy2) (
-        row_of (dst, 0, y), luma, line, pairs);
+        row_of (dst, 0, y), luma, line, pairs, &ahead);
   }
 }
 

@@ -49,6 +49,9 @@ typedef struct {
 BcStripPlan bc_strip_plan (int width, BcScan scan, int n_threads);
 BcSurface bc_surface_strip (const BcSurface *frame, const BcStripPlan *plan, int job);
 
+/* Chroma rows y and y + 1 of a packed surface; row y, in both planes, of any other. */
+BcAhead bc_surface_ahead (const BcSurface *surface, int y);
+
 /* Reads and writes rows for one thread. */
 typedef struct {
   BcChromaPackDsp pack;

@@ -44,6 +44,16 @@ delay_at_dc (const double h[TAPS])
   return moment / gain_at_dc (h);
 }
 
+static double
+product_coefficient (const double a[TAPS], const double p[TAPS], int power)
+{
+  double sum = 0;
+
+  for (int i = MAX (power - TAPS + 1, 0); i <= MIN (power, TAPS - 1); i++)
+    sum += a[i] * p[power - i];
+  return sum;
+}
+
 GST_START_TEST (taps_meet_the_three_conditions)
 {
   static const double phases[] = { [BC_PARITY_FRAME] = 0.5, 0.25, 0.75 };
@@ -52,16 +62,25 @@ GST_START_TEST (taps_meet_the_three_conditions)
   impulse_responses (__i__, a, p);
   ck_assert (gain_at_dc (a) == 1 && gain_at_dc (p) == 2);
   /* Every second coefficient of A(z)P(z) cancels in the sum with A(-z)P(-z). */
-  for (int power = 1; power < 2 * TAPS - 1; power += 2) {
-    double coefficient = 0;
-
-    for (int i = MAX (power - TAPS + 1, 0); i <= MIN (power, TAPS - 1); i++)
-      coefficient += a[i] * p[power - i];
-    assert_near (coefficient, power == TAPS - 1, 0.0025);
-  }
+  for (int power = 1; power < 2 * TAPS - 1; power += 2)
+    assert_near (product_coefficient (a, p, power), power == TAPS - 1, 0.0025);
   /* a[0] meets x[2n + 4], so y[n] lies this far below x[2n]. */
   assert_near (4 - delay_at_dc (a), phases[__i__], 0.05);
   assert_near (delay_at_dc (a) + delay_at_dc (p), TAPS - 1, 0.0025 * (TAPS - 1));
+}
+GST_END_TEST;
+
+/* The resampler relies on this when it leaves rows unchecked. */
+GST_START_TEST (eight_bits_come_back_from_ten_whatever_they_are)
+{
+  double a[TAPS], p[TAPS], worst = 0;
+
+  impulse_responses (__i__, a, p);
+  for (int power = 1; power < 2 * TAPS - 1; power += 2)
+    worst += 255 / 2.0 * fabs (product_coefficient (a, p, power) - (power == TAPS - 1));
+  for (int i = 0; i < TAPS; i++)
+    worst += fabs (a[i]) * 0.5 / 4;
+  ck_assert (worst < 0.5);
 }
 GST_END_TEST;
 
@@ -251,6 +270,7 @@ chroma_suite (void)
 
   suite_add_tcase (suite, cases);
   tcase_add_loop_test (cases, taps_meet_the_three_conditions, 0, 3);
+  tcase_add_loop_test (cases, eight_bits_come_back_from_ten_whatever_they_are, 0, 3);
   tcase_add_loop_test (cases, exact_holds_for_any_legal_colours, 0, 18);
   tcase_add_loop_test (cases, results_do_not_depend_on_threads_or_kernels, 0, 3);
   tcase_add_loop_test (cases, metrics_of_a_worked_example, 0, 2);
