@@ -127,9 +127,8 @@ write_plane (BcLayerEncoder *encoder, int plane, bool is_deepest, size_t room, B
     const BcLayerForecast forecast = bc_layer_forecast (&encoder->analysis.dsp, grid, plane);
     const int64_t data_room = (int64_t) room - PLANE_HEADER_BYTES (grid->n_stripes);
 
-    /* A plane is the last if it would about fill the room at its lowest threshold. The deepest is
-     * never made finer than was asked for. */
-    if (data_room > 0 && forecast.bytes[0] + forecast.bytes[0] / 16 > data_room) {
+    /* The deepest plane is never made finer than was asked for. */
+    if (data_room > 0 && (is_deepest || bc_layer_forecast_is_last (&forecast, data_room))) {
       write_fitted_plane (encoder, &forecast, is_deepest ? step : 0, data_room, workers);
       return;
     }

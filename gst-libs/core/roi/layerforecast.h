@@ -14,6 +14,8 @@
 typedef struct {
   int threshold[BC_LAYER_FORECASTS]; /* rising, from below the plane's step to twice that */
   int64_t bytes[BC_LAYER_FORECASTS];
+  int64_t n_news[BC_LAYER_FORECASTS];
+  int64_t n_refinements;
 } BcLayerForecast;
 
 /* A block's first coefficient costs the most, so with a fitted threshold it must be larger. */
@@ -28,5 +30,8 @@ BcLayerForecast bc_layer_forecast (const BcLayerDsp *dsp, const BcLayerGrid *gri
 
 int64_t bc_layer_forecast_bytes (const BcLayerForecast *forecast, int threshold);
 
-/* The threshold whose size is nearest. */
+/* Whether the room does more good in this plane alone than in this at its step and the next. */
+bool bc_layer_forecast_is_last (const BcLayerForecast *forecast, int64_t room);
+
+/* The threshold whose size is nearest, among those that do better than cutting the plane short. */
 int bc_layer_forecast_threshold (const BcLayerForecast *forecast, int64_t bytes);
