@@ -342,8 +342,12 @@ take_caps (GstBcRoiKey *self, GstAggregatorPad *pad, GstEvent *event)
   gst_event_parse_caps (event, &caps);
   if (!gst_video_info_from_caps (pad == self->key_pad ? &self->key_info : &self->video_info, caps))
     return FALSE;
-  if (pad == self->video_pad)
-    gst_aggregator_set_src_caps (GST_AGGREGATOR (self), caps);
+  if (pad == self->key_pad)
+    return TRUE;
+  /* No error, as it may yet be linked; but until then a pipeline that is not live stands still. */
+  if (!gst_pad_is_linked (GST_PAD (self->key_pad)))
+    GST_ELEMENT_WARNING (self, CORE, PAD, ("Nothing is linked to the key pad"), (NULL));
+  gst_aggregator_set_src_caps (GST_AGGREGATOR (self), caps);
   return TRUE;
 }
 

@@ -127,7 +127,7 @@ check_map (const BcZoneMap *map, const BcZoneSources *sources)
     }
     fail_unless_equals_int (wrong, 0);
     fail_unless_equals_int (
-        map->qp_offsets[i], lround (sum / (255.0 * block.width * block.height)));
+        (int) map->qp_offsets[i], lround (sum / (255.0 * block.width * block.height)));
   }
 }
 

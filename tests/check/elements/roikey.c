@@ -186,6 +186,17 @@ GST_START_TEST (alpha_from_a_format_without_it_is_an_error)
 }
 GST_END_TEST;
 
+GST_START_TEST (an_unlinked_key_pad_is_reported)
+{
+  const GstVideoInfo info = bc_test_info (GST_VIDEO_FORMAT_I420, WIDTH, HEIGHT, NULL);
+  Rig rig = { .video = bc_test_harness (&info, "roikey") };
+
+  g_free (events_until (&rig, GST_EVENT_CAPS));
+  fail_unless_equals_int (bc_test_count_complaints (rig.video, "key pad"), 1);
+  bc_test_harness_free (rig.video);
+}
+GST_END_TEST;
+
 GST_START_TEST (a_key_of_another_size_is_stretched)
 {
   Rig rig = rig_new ("", bc_test_info (GST_VIDEO_FORMAT_I420, WIDTH / 2, HEIGHT / 2, NULL), FALSE);
@@ -416,6 +427,7 @@ roikey_suite (void)
   suite_add_tcase (suite, tests);
   tcase_add_test (tests, every_key_format_gives_its_levels);
   tcase_add_test (tests, alpha_from_a_format_without_it_is_an_error);
+  tcase_add_test (tests, an_unlinked_key_pad_is_reported);
   tcase_add_test (tests, a_key_of_another_size_is_stretched);
   tcase_add_loop_test (tests, each_frame_takes_the_key_of_its_time, 0, 6);
   tcase_add_test (tests, the_last_key_outlasts_gaps_and_the_end);

@@ -62,8 +62,8 @@ GST_START_TEST (delta_qp_stands_in_for_the_common_offset)
   gst_bc_zone_reader_set_regions (reader, "64,0,16,16");
   fail_unless (gst_bc_zone_reader_read (reader, frame, &info, -6, &zones));
   for (int i = 0; i < COLUMNS; i++) {
-    fail_unless_equals_int (zones->qp_offsets[i], offsets[i]);
-    fail_unless_equals_int (zones->qp_offsets[COLUMNS + i], 0);
+    fail_unless_equals_int ((int) zones->qp_offsets[i], offsets[i]);
+    fail_unless_equals_int ((int) zones->qp_offsets[COLUMNS + i], 0);
     fail_unless_equals_int (zones->mask.data[16 * i], levels[i]);
   }
   fail_unless_equals_int (bc_test_count_complaints (harness, "delta-qp"), 1);
