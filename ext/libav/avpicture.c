@@ -70,27 +70,49 @@ read_colorimetry (GstVideoColorimetry *colorimetry, const AVFrame *picture)
     colorimetry->primaries = primaries;
 }
 
+static GstVideoInterlaceMode
+interlacing_of (const AVFrame *picture, const GstVideoCodecState *input,
+    const GstVideoInfo *previous, GstVideoFieldOrder *order)
+{
+  const gboolean interlaced = GST_BC_AV_IS_INTERLACED (picture);
+  const GstVideoInterlaceMode mode =
+      interlaced ? GST_VIDEO_INTERLACE_MODE_INTERLEAVED : GST_VIDEO_INTERLACE_MODE_PROGRESSIVE;
+  const GstVideoInterlaceMode stated = input->info.interlace_mode;
+
+  if (gst_structure_has_field (gst_caps_get_structure (input->caps, 0), "interlace-mode")) {
+    *order = GST_VIDEO_INFO_FIELD_ORDER (&input->info);
+    /* libavcodec weaves fields that come apart. */
+    return stated == GST_VIDEO_INTERLACE_MODE_PROGRESSIVE ||
+            stated == GST_VIDEO_INTERLACE_MODE_MIXED
+        ? stated
+        : GST_VIDEO_INTERLACE_MODE_INTERLEAVED;
+  }
+  *order = GST_BC_AV_IS_TOP_FIRST (picture) ? GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST
+                                            : GST_VIDEO_FIELD_ORDER_BOTTOM_FIELD_FIRST;
+  /* A stream that has changed once is mixed from then on, so that its caps settle. */
+  if (previous &&
+      (previous->interlace_mode != mode ||
+          (interlaced && GST_VIDEO_INFO_FIELD_ORDER (previous) != *order)))
+    return GST_VIDEO_INTERLACE_MODE_MIXED;
+  return interlaced && picture->repeat_pict ? GST_VIDEO_INTERLACE_MODE_MIXED : mode;
+}
+
 gboolean
 gst_bc_av_describe (GstVideoInfo *info, const AVFrame *picture, const AVCodecContext *context,
-    const GstVideoCodecState *input, gboolean was_mixed)
+    const GstVideoCodecState *input, const GstVideoInfo *previous)
 {
   const GstStructure *caps = gst_caps_get_structure (input->caps, 0);
   const GstVideoFormat format = format_of (picture->format);
-  GstVideoInterlaceMode mode = input->info.interlace_mode;
+  GstVideoFieldOrder order;
+  const GstVideoInterlaceMode mode = interlacing_of (picture, input, previous, &order);
 
-  /* Both codecs may switch between frames and fields at any picture. */
-  if ((was_mixed || GST_BC_AV_IS_INTERLACED (picture)) &&
-      !gst_structure_has_field (caps, "interlace-mode"))
-    mode = GST_VIDEO_INTERLACE_MODE_MIXED;
-  if (mode == GST_VIDEO_INTERLACE_MODE_ALTERNATE || mode == GST_VIDEO_INTERLACE_MODE_FIELDS)
-    mode = GST_VIDEO_INTERLACE_MODE_INTERLEAVED;
   if (format == GST_VIDEO_FORMAT_UNKNOWN ||
       !gst_video_info_set_interlaced_format (info, format, mode,
           picture->width - picture->crop_left - picture->crop_right,
           picture->height - picture->crop_top - picture->crop_bottom))
     return FALSE;
   if (mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED)
-    GST_VIDEO_INFO_FIELD_ORDER (info) = GST_VIDEO_INFO_FIELD_ORDER (&input->info);
+    GST_VIDEO_INFO_FIELD_ORDER (info) = order;
 
   if (input->info.fps_n > 0) {
     info->fps_n = input->info.fps_n;

@@ -18,11 +18,11 @@
 
 #define GST_BC_AV_FORMATS "{ I420, Y42B, Y444, GBR, I420_10LE, I422_10LE, Y444_10LE, GBR_10LE }"
 
-/* Describes a picture after cropping. What the input caps state overrules the stream, and
- * a progressive picture does not end a stream that `was_mixed`. FALSE if its format is not one of
- * the above. */
+/* Describes a picture after cropping. What the input caps state overrules the stream.
+ * `previous` describes the last picture under those caps, or is NULL. FALSE if its format is not
+ * one of the above. */
 gboolean gst_bc_av_describe (GstVideoInfo *info, const AVFrame *picture,
-    const AVCodecContext *context, const GstVideoCodecState *input, gboolean was_mixed);
+    const AVCodecContext *context, const GstVideoCodecState *input, const GstVideoInfo *previous);
 
 /* Crops the picture, and copies it to a buffer with its field flags. */
 gboolean gst_bc_av_copy_picture (GstBuffer *buffer, const GstVideoInfo *info, AVFrame *picture);

@@ -81,11 +81,11 @@ negotiate_picture (GstBcBlockInfoDec *self, GstVideoCodecState *input)
 {
   GstVideoDecoder *decoder = GST_VIDEO_DECODER (self);
   const gboolean same_input = input == self->output_source;
-  const gboolean was_mixed =
-      same_input && self->described.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED;
+
   GstVideoInfo info, *out;
 
-  if (!gst_bc_av_describe (&info, self->picture, self->context, input, was_mixed) ||
+  if (!gst_bc_av_describe (
+          &info, self->picture, self->context, input, same_input ? &self->described : NULL) ||
       MIN (info.width, info.height) < BC_MIN_SIZE || info.width > BC_MAX_WIDTH ||
       info.height > BC_MAX_HEIGHT) {
     GST_ELEMENT_ERROR (self, STREAM, FORMAT,

@@ -279,13 +279,23 @@ has_default_layout (GstBuffer *buffer, const GstVideoInfo *info)
   return gst_buffer_get_size (buffer) == info->size;
 }
 
+static gboolean
+is_ours_to_write (GstBuffer *buffer)
+{
+  for (guint i = 0; i < gst_buffer_n_memory (buffer); i++) {
+    if (GST_MEMORY_IS_READONLY (gst_buffer_peek_memory (buffer, i)))
+      return FALSE;
+  }
+  return gst_buffer_is_writable (buffer) && gst_buffer_is_all_memory_writable (buffer);
+}
+
 /* Works in place unless someone else holds the picture, as a decoder does its references, or
  * downstream could not follow the layout. */
 static GstFlowReturn
 gst_bc_deblock_prepare_output_buffer (
     GstBaseTransform *transform, GstBuffer *input, GstBuffer **output)
 {
-  if (gst_buffer_is_writable (input) && gst_buffer_is_all_memory_writable (input) &&
+  if (is_ours_to_write (input) &&
       (GST_BC_DEBLOCK (transform)->downstream_reads_video_meta ||
           has_default_layout (input, &GST_VIDEO_FILTER (transform)->in_info))) {
     *output = input;

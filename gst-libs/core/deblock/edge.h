@@ -43,7 +43,7 @@ typedef struct {
   uint8_t filter[2];
   int16_t tc[2];
   int16_t beta;
-  /* If not 0, the long filter acts only where the sides' roughness is below this. */
+  /* If not 0, there is no filter but the long one, and only where the sides are less rough. */
   int16_t max_roughness;
 } BcEdgeFilter;
 

@@ -107,8 +107,8 @@ read_grid_row (BcEdgeMap *map, int row)
     }
     if ((block->flags | lower[x].flags) & BC_BLOCK_REFINED)
       qp_limit[x] = MIN (qp_limit_of (block), qp_limit_of (&lower[x]));
-    if (!settings.block_size && block->transform_size >= 8) {
-      span[x] = block->transform_size / 8 - 1;
+    if (!settings.block_size && block->transform_size) {
+      span[x] = (block->transform_size - 1) / 8;
       side[x] = side_of (block->transform_size, settings.size_threshold);
     }
   }

@@ -26,6 +26,8 @@ typedef struct {
   int excess;
   int sites;
   int busy_sites;
+  int line_excess; /* kept apart: steps between plain areas that go on past their block */
+  int line_sites;
 } Tally;
 
 /* The third difference, which is twice the height of a step and 0 on any ramp. */
@@ -49,27 +51,36 @@ log_of_step (int step)
   return bc_deblock_log (MAX (step, 1) + 1);
 }
 
-/* Compares the edge at q0 with a place `inside` samples before it. */
+/* Compares the edge at q0 with a place `inside` samples before it. `next_block` leads along the
+ * edge. */
 static BC_ALWAYS_INLINE void
-tally_site (Tally *tally, const uint8_t *q0, ptrdiff_t across, int inside, int depth)
+tally_site (
+    Tally *tally, const uint8_t *q0, ptrdiff_t across, ptrdiff_t next_block, int inside, int depth)
 {
   const int on = step_at (q0, across, depth), off = step_at (q0 - inside * across, across, depth);
 
   tally->sites++;
-  if (on < MAX_STEP && off < MAX_STEP) {
+  if (on >= MAX_STEP || off >= MAX_STEP)
+    return;
+  if (off == 0 && on > 1 && on == step_at (q0 + next_block, across, depth)) {
+    tally->line_excess += log_of_step (on) - log_of_step (0);
+    tally->line_sites++;
+  } else {
     tally->excess += log_of_step (on) - log_of_step (off);
     tally->busy_sites += (on | off) != 0;
   }
 }
 
-/* Blank areas such as black bars do not count, unless there is little else: a few straight lines
- * are a drawing. What chance could explain in a small picture is taken off. */
+/* Straight lines and chequers are a drawing, unless they are everywhere. Blank areas such as black
+ * bars do not count, unless there is little else. What chance could explain is taken off. */
 static int
 blockiness_of (const Tally *tally)
 {
-  const int sites = MAX (tally->busy_sites, tally->sites / 3);
+  const bool with_lines = tally->line_sites > tally->sites * 2 / 3;
+  const int busy_sites = tally->busy_sites + (with_lines ? tally->line_sites : 0);
+  const int excess = tally->excess + (with_lines ? tally->line_excess : 0);
 
-  return sites ? (int) (tally->excess - 5 * OCTAVE * sqrt (tally->busy_sites)) / sites : 0;
+  return (int) (excess - 5 * OCTAVE * sqrt (busy_sites)) / MAX (busy_sites, tally->sites / 3 + 1);
 }
 
 static BC_ALWAYS_INLINE int
@@ -81,15 +92,15 @@ measure (const BcPlane *luma, bool is_field, int depth)
   Tally vertical = { 0 }, horizontal = { 0 };
   int a, b;
 
-  for (int y = 0; y < luma->height; y += spacing) {
+  for (int y = 0; y + 8 < luma->height; y += spacing) {
     for (int x = 8; x + 2 <= luma->width; x += 8)
-      tally_site (&vertical, bc_plane_row (luma, y) + x * bytes, bytes, 4, depth);
+      tally_site (&vertical, bc_plane_row (luma, y) + x * bytes, bytes, 8 * luma->stride, 4, depth);
   }
   /* In a field, the middle of a block may be an edge too. */
   for (int y = 8; y + 2 <= luma->height; y += 8 * edge_spacing) {
-    for (int x = 0; x < luma->width; x += spacing / edge_spacing | 1)
-      tally_site (
-          &horizontal, bc_plane_row (luma, y) + x * bytes, luma->stride, is_field ? 2 : 4, depth);
+    for (int x = 0; x + 8 < luma->width; x += spacing / edge_spacing | 1)
+      tally_site (&horizontal, bc_plane_row (luma, y) + x * bytes, luma->stride, 8 * bytes,
+          is_field ? 2 : 4, depth);
   }
   a = blockiness_of (&vertical);
   b = blockiness_of (&horizontal);

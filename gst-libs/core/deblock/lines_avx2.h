@@ -9,23 +9,47 @@
 #include "core/base/template.h"
 #include "core/deblock/dsp.h"
 
+/* Sixteen rows need only four pointers and two offsets. GCC would keep an address for each row on
+ * the stack, were the pointers not hidden from it. */
+typedef struct {
+  uint8_t *group[4];
+  ptrdiff_t offset[4];
+} Rows;
+
+static BC_ALWAYS_INLINE Rows
+rows_from (const uint8_t *pixels, ptrdiff_t stride)
+{
+  Rows rows = { .offset = { 0, stride, 2 * stride, 3 * stride } };
+
+  for (int i = 0; i < 4; i++) {
+    rows.group[i] = (uint8_t *) pixels + 4 * i * stride;
+    __asm__("" : "+r"(rows.group[i]));
+  }
+  return rows;
+}
+
+static BC_ALWAYS_INLINE void *
+row_at (const Rows *rows, int y)
+{
+  return rows->group[y / 4] + rows->offset[y % 4];
+}
+
 #if BC_PIXEL_BITS == 8
 
 static BC_ALWAYS_INLINE void
-load_rows (__m256i x[8], const uint8_t *pixels, ptrdiff_t stride)
+load_rows (__m256i x[8], const Rows *rows)
 {
   for (int i = 0; i < 8; i++)
-    x[i] = _mm256_cvtepu8_epi16 (_mm_loadu_si128 ((const __m128i *) (pixels + i * stride)));
+    x[i] = _mm256_cvtepu8_epi16 (_mm_loadu_si128 (row_at (rows, i)));
 }
 
 static BC_ALWAYS_INLINE void
-store_rows (uint8_t *pixels, ptrdiff_t stride, const __m256i x[8])
+store_rows (const Rows *rows, const __m256i x[8])
 {
   for (int i = 0; i < 8; i += 2) {
-    const __m256i rows = _mm256_permute4x64_epi64 (_mm256_packus_epi16 (x[i], x[i + 1]), 0xd8);
+    const __m256i pair = _mm256_permute4x64_epi64 (_mm256_packus_epi16 (x[i], x[i + 1]), 0xd8);
 
-    _mm256_storeu2_m128i (
-        (__m128i *) (pixels + (i + 1) * stride), (__m128i *) (pixels + i * stride), rows);
+    _mm256_storeu2_m128i (row_at (rows, i + 1), row_at (rows, i), pair);
   }
 }
 
@@ -46,20 +70,19 @@ shuffle_twice (__m256i x[4])
 
 /* Broadcasts need no shuffle unit, which the transposition keeps busy. */
 static BC_ALWAYS_INLINE __m256i
-load_row_halves (const uint8_t *pixels, ptrdiff_t stride)
+load_row_halves (const Rows *rows, int y)
 {
-  return _mm256_blend_epi32 (_mm256_castsi128_si256 (_mm_loadu_si64 (pixels)),
-      _mm256_broadcastq_epi64 (_mm_loadu_si64 (pixels + 8 * stride)), 0xf0);
+  return _mm256_blend_epi32 (_mm256_castsi128_si256 (_mm_loadu_si64 (row_at (rows, y))),
+      _mm256_broadcastq_epi64 (_mm_loadu_si64 (row_at (rows, y + 8))), 0xf0);
 }
 
 static BC_ALWAYS_INLINE void
-load_columns (__m256i x[8], const uint8_t *pixels, ptrdiff_t stride)
+load_columns (__m256i x[8], const Rows *rows)
 {
   __m256i bytes[4];
 
   for (int i = 0; i < 4; i++) {
-    bytes[i] = _mm256_unpacklo_epi8 (load_row_halves (pixels + i * stride, stride),
-        load_row_halves (pixels + (i + 4) * stride, stride));
+    bytes[i] = _mm256_unpacklo_epi8 (load_row_halves (rows, i), load_row_halves (rows, i + 4));
   }
   shuffle_twice (bytes);
   for (int i = 0; i < 4; i++) {
@@ -69,14 +92,14 @@ load_columns (__m256i x[8], const uint8_t *pixels, ptrdiff_t stride)
 }
 
 static BC_ALWAYS_INLINE void
-store_row_pair (uint8_t *pixels, ptrdiff_t stride, __m128i rows)
+store_row_pair (const Rows *rows, int y, __m128i pair)
 {
-  _mm_storeu_si64 (pixels, rows);
-  _mm_storeh_pi ((__m64 *) (pixels + stride), _mm_castsi128_ps (rows));
+  _mm_storeu_si64 (row_at (rows, y), pair);
+  _mm_storeh_pi (row_at (rows, y + 1), _mm_castsi128_ps (pair));
 }
 
 static BC_ALWAYS_INLINE void
-store_columns (uint8_t *pixels, ptrdiff_t stride, const __m256i x[8])
+store_columns (const Rows *rows, const __m256i x[8])
 {
   const __m256i interleave = _mm256_broadcastsi128_si256 (
       _mm_setr_epi8 (0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15));
@@ -86,8 +109,8 @@ store_columns (uint8_t *pixels, ptrdiff_t stride, const __m256i x[8])
     bytes[i] = _mm256_shuffle_epi8 (_mm256_packus_epi16 (x[i], x[i + 4]), interleave);
   shuffle_twice (bytes);
   for (int i = 0; i < 4; i++) {
-    store_row_pair (pixels + 2 * i * stride, stride, _mm256_castsi256_si128 (bytes[i]));
-    store_row_pair (pixels + (2 * i + 8) * stride, stride, _mm256_extracti128_si256 (bytes[i], 1));
+    store_row_pair (rows, 2 * i, _mm256_castsi256_si128 (bytes[i]));
+    store_row_pair (rows, 2 * i + 8, _mm256_extracti128_si256 (bytes[i], 1));
   }
 }
 
@@ -101,17 +124,17 @@ clip_pixels (__m256i x)
 }
 
 static BC_ALWAYS_INLINE void
-load_rows (__m256i x[8], const uint8_t *pixels, ptrdiff_t stride)
+load_rows (__m256i x[8], const Rows *rows)
 {
   for (int i = 0; i < 8; i++)
-    x[i] = _mm256_loadu_si256 ((const __m256i *) (pixels + i * stride));
+    x[i] = _mm256_loadu_si256 (row_at (rows, i));
 }
 
 static BC_ALWAYS_INLINE void
-store_rows (uint8_t *pixels, ptrdiff_t stride, const __m256i x[8])
+store_rows (const Rows *rows, const __m256i x[8])
 {
   for (int i = 0; i < 8; i++)
-    _mm256_storeu_si256 ((__m256i *) (pixels + i * stride), clip_pixels (x[i]));
+    _mm256_storeu_si256 (row_at (rows, i), clip_pixels (x[i]));
 }
 
 /* Three perfect shuffles transpose the 8x8 words in each half of the registers. */
@@ -129,27 +152,23 @@ transpose (__m256i x[8])
 }
 
 static BC_ALWAYS_INLINE void
-load_columns (__m256i x[8], const uint8_t *pixels, ptrdiff_t stride)
+load_columns (__m256i x[8], const Rows *rows)
 {
-  for (int i = 0; i < 8; i++) {
-    x[i] = _mm256_loadu2_m128i (
-        (const __m128i *) (pixels + (i + 8) * stride), (const __m128i *) (pixels + i * stride));
-  }
+  for (int i = 0; i < 8; i++)
+    x[i] = _mm256_loadu2_m128i (row_at (rows, i + 8), row_at (rows, i));
   transpose (x);
 }
 
 static BC_ALWAYS_INLINE void
-store_columns (uint8_t *pixels, ptrdiff_t stride, const __m256i x[8])
+store_columns (const Rows *rows, const __m256i x[8])
 {
-  __m256i rows[8];
+  __m256i y[8];
 
   for (int i = 0; i < 8; i++)
-    rows[i] = clip_pixels (x[i]);
-  transpose (rows);
-  for (int i = 0; i < 8; i++) {
-    _mm256_storeu2_m128i (
-        (__m128i *) (pixels + (i + 8) * stride), (__m128i *) (pixels + i * stride), rows[i]);
-  }
+    y[i] = clip_pixels (x[i]);
+  transpose (y);
+  for (int i = 0; i < 8; i++)
+    _mm256_storeu2_m128i (row_at (rows, i + 8), row_at (rows, i), y[i]);
 }
 
 #endif
@@ -158,10 +177,13 @@ store_columns (uint8_t *pixels, ptrdiff_t stride, const __m256i x[8])
 static BC_ALWAYS_INLINE void
 load_lines (__m256i x[8], const uint8_t *q0, ptrdiff_t stride, BcEdgeDirection direction, int first)
 {
+  const Rows rows = rows_from (
+      q0 + first * (direction == BC_EDGE_VERTICAL ? (ptrdiff_t) sizeof (BcPixel) : stride), stride);
+
   if (direction == BC_EDGE_VERTICAL)
-    load_columns (x, q0 + first * (int) sizeof (BcPixel), stride);
+    load_columns (x, &rows);
   else
-    load_rows (x, q0 + first * stride, stride);
+    load_rows (x, &rows);
 }
 
 /* Also clips to the range of samples. */
@@ -169,10 +191,13 @@ static BC_ALWAYS_INLINE void
 store_lines (
     uint8_t *q0, ptrdiff_t stride, BcEdgeDirection direction, int first, const __m256i x[8])
 {
+  const Rows rows = rows_from (
+      q0 + first * (direction == BC_EDGE_VERTICAL ? (ptrdiff_t) sizeof (BcPixel) : stride), stride);
+
   if (direction == BC_EDGE_VERTICAL)
-    store_columns (q0 + first * (int) sizeof (BcPixel), stride, x);
+    store_columns (&rows, x);
   else
-    store_rows (q0 + first * stride, stride, x);
+    store_rows (&rows, x);
 }
 
 static inline ptrdiff_t

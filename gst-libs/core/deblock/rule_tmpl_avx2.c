@@ -225,6 +225,24 @@ filter_unit (uint8_t *q0, ptrdiff_t stride, BcEdgeDirection direction, const Uni
     store_lines (q0, stride, direction, i - reach, x + i);
 }
 
+/* Flat areas mostly meet with no step for a conditional long filter to spread, which this sees
+ * for a fraction of the cost of loading the unit. */
+static BC_ALWAYS_INLINE bool
+has_step (const uint8_t *q0, ptrdiff_t stride, BcEdgeDirection direction)
+{
+  const ptrdiff_t row = stride / (ptrdiff_t) sizeof (BcPixel);
+  const ptrdiff_t along = direction == BC_EDGE_VERTICAL ? row : 1;
+  const ptrdiff_t across = direction == BC_EDGE_VERTICAL ? 1 : row;
+  bool found = false;
+
+  for (int line = 0; line < BC_UNIT_LINES; line += BC_SEGMENT_LINES) {
+    const BcPixel *q = (const BcPixel *) q0 + line * along;
+
+    found |= (unsigned) (q[0] - q[-across] + 1) > 2;
+  }
+  return found;
+}
+
 static BC_ALWAYS_INLINE void
 rule_run (BcEdgeRun run, const BcEdgeTable *table, BcEdgeDirection direction)
 {
@@ -235,6 +253,8 @@ rule_run (BcEdgeRun run, const BcEdgeTable *table, BcEdgeDirection direction)
     Unit unit;
 
     if ((a->filter[0] | a->filter[1] | b->filter[0] | b->filter[1]) == BC_FILTER_NONE)
+      continue;
+    if (a->max_roughness && b->max_roughness && !has_step (q0, run.stride, direction))
       continue;
     unit = (Unit){ .half = { a, b } };
     for (int side = 0; side < 2; side++) {

@@ -105,16 +105,52 @@ soft_horizontal (const BcEdgeRun *run, const BcEdgeTable *table)
   soft_run (*run, table, BC_EDGE_HORIZONTAL);
 }
 
-/* A row of a square, as words. */
-static BC_ALWAYS_INLINE __m256i
-load_row (const uint8_t *pixels)
-{
 #if BC_PIXEL_BITS == 8
-  return _mm256_cvtepu8_epi16 (_mm_loadu_si128 ((const __m128i *) pixels));
-#else
-  return _mm256_loadu_si256 ((const __m256i *) pixels);
-#endif
+
+static BC_ALWAYS_INLINE __m256i
+add_distance (__m256i sum, __m256i a, __m256i b)
+{
+  return _mm256_add_epi32 (sum, _mm256_sad_epu8 (a, b));
 }
+
+static BC_ALWAYS_INLINE int
+total (__m256i sums)
+{
+  const __m128i sum =
+      _mm_add_epi32 (_mm256_castsi256_si128 (sums), _mm256_extracti128_si256 (sums, 1));
+
+  return _mm_cvtsi128_si32 (sum) + _mm_extract_epi32 (sum, 2);
+}
+
+/* A register holds rows y and y + 8. */
+static BC_ALWAYS_INLINE bool
+is_flat (const uint8_t *pixels, ptrdiff_t stride)
+{
+  const __m256i right = _mm256_broadcastsi128_si256 (
+      _mm_setr_epi8 (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 15));
+  const __m256i right_of_7 = _mm256_broadcastsi128_si256 (
+      _mm_setr_epi8 (0, 1, 2, 3, 4, 5, 6, 8, 8, 9, 10, 11, 12, 13, 14, 15));
+  __m256i rows[8], all = _mm256_setzero_si256 (), inner;
+
+  for (int y = 0; y < 8; y++) {
+    rows[y] = _mm256_loadu2_m128i (
+        (const __m128i *) (pixels + (y + 8) * stride), (const __m128i *) (pixels + y * stride));
+    all = add_distance (all, rows[y], _mm256_shuffle_epi8 (rows[y], right));
+    if (y > 0)
+      all = add_distance (all, rows[y], rows[y - 1]);
+    /* Most squares are far from flat. */
+    if (y == 2 && total (all) > BC_FLAT_LIMIT)
+      return false;
+  }
+  inner = _mm256_zextsi128_si256 (
+      _mm_sad_epu8 (_mm256_castsi256_si128 (rows[7]), _mm256_extracti128_si256 (rows[0], 1)));
+  all = _mm256_add_epi32 (all, inner);
+  for (int y = 0; y < 8; y++)
+    inner = add_distance (inner, rows[y], _mm256_shuffle_epi8 (rows[y], right_of_7));
+  return (total (all) <= BC_FLAT_LIMIT) & (8 * total (inner) <= total (all));
+}
+
+#else
 
 static BC_ALWAYS_INLINE __m256i
 distance (__m256i a, __m256i b)
@@ -137,12 +173,12 @@ static BC_ALWAYS_INLINE bool
 is_flat (const uint8_t *pixels, ptrdiff_t stride)
 {
   const int limit = BC_FLAT_LIMIT << (BC_DEPTH - 8);
-  __m256i above = load_row (pixels), across = _mm256_setzero_si256 ();
+  __m256i above = _mm256_loadu_si256 ((const __m256i *) pixels), across = _mm256_setzero_si256 ();
   __m256i down = across, inner_down = across;
   int all;
 
   for (int y = 0; y < 16; y++) {
-    const __m256i row = load_row (pixels + y * stride);
+    const __m256i row = _mm256_loadu_si256 ((const __m256i *) (pixels + y * stride));
     /* The last column is compared with the first, and left out below. */
     const __m256i right = _mm256_alignr_epi8 (_mm256_permute4x64_epi64 (row, 0x4e), row, 2);
 
@@ -158,6 +194,8 @@ is_flat (const uint8_t *pixels, ptrdiff_t stride)
   all = sum_words (_mm256_add_epi16 (down, _mm256_insert_epi16 (across, 0, 15)));
   return all <= limit && 8 * (sum_words (inner_down) + _mm256_extract_epi16 (across, 7)) <= all;
 }
+
+#endif
 
 static void
 find_flat (uint8_t *flat, const uint8_t *pixels, ptrdiff_t stride, int n)
