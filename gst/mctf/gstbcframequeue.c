@@ -197,13 +197,9 @@ gst_bc_frame_queue_submit_input_buffer (
     GstBaseTransform *transform, gboolean is_discont, GstBuffer *buffer)
 {
   GstBcFrameQueue *self = GST_BC_FRAME_QUEUE (transform);
-  const GstClockTime time = transform->segment.format != GST_FORMAT_TIME
-      ? GST_CLOCK_TIME_NONE
-      : gst_segment_to_stream_time (&transform->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
   GstFlowReturn flow;
 
-  if (GST_CLOCK_TIME_IS_VALID (time))
-    gst_object_sync_values (GST_OBJECT (self), time);
+  gst_bc_sync_values (transform, buffer);
   flow =
       GST_BASE_TRANSFORM_CLASS (parent_class)->submit_input_buffer (transform, is_discont, buffer);
   if (flow == GST_BASE_TRANSFORM_FLOW_DROPPED)

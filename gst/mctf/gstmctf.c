@@ -32,7 +32,15 @@
 #define DEFAULT_THRESHOLD BC_MCTF_CHOOSE_THRESHOLD
 #define QP_UNTIL_REPORTED 27
 
-enum { PROP_0, PROP_QP, PROP_STRENGTH, PROP_PAST_FRAMES, PROP_FUTURE_FRAMES, PROP_THRESHOLD };
+enum {
+  PROP_0,
+  PROP_QP,
+  PROP_STRENGTH,
+  PROP_PAST_FRAMES,
+  PROP_FUTURE_FRAMES,
+  PROP_THRESHOLD,
+  PROP_FIELD_MODE,
+};
 
 struct _GstBcMctf {
   GstBcFrameQueue parent;
@@ -45,11 +53,29 @@ struct _GstBcMctf {
   gdouble strength;
   guint past_frames, future_frames;
   gint threshold;
+  BcFieldWork field_mode;
 };
 
 #define gst_bc_mctf_parent_class parent_class
 G_DEFINE_TYPE (GstBcMctf, gst_bc_mctf, GST_TYPE_BC_FRAME_QUEUE)
 GST_ELEMENT_REGISTER_DEFINE (mctf, "mctf", GST_RANK_NONE, GST_TYPE_BC_MCTF)
+
+static GType
+field_mode_get_type (void)
+{
+  static const GEnumValue modes[] = {
+    { BC_WORK_BY_COMBING, "Interlaced frames by field, unless their fields show one picture",
+        "auto" },
+    { BC_WORK_AS_FRAME, "Always whole frames", "progressive" },
+    { BC_WORK_AS_FIELDS, "Always by field", "interlaced" },
+    { 0, NULL, NULL },
+  };
+  static gsize type;
+
+  if (g_once_init_enter (&type))
+    g_once_init_leave (&type, g_enum_register_static ("GstBcMctfFieldMode", modes));
+  return type;
+}
 
 static GstFlowReturn
 gst_bc_mctf_prepare (GstBcFrameQueue *queue, GstBuffer *buffer)
@@ -74,8 +100,10 @@ gst_bc_mctf_store (GstBcFrameQueue *queue, const BcPicture *picture, BcScan scan
 {
   GstBcMctf *self = GST_BC_MCTF (queue);
   BcMctfSettings settings[2];
+  BcFieldWork work;
 
   GST_OBJECT_LOCK (self);
+  work = self->field_mode;
   settings[0] = (BcMctfSettings){
     .qp = self->qp >= 0 ? self->qp : self->reported_qp,
     .strength = (int) ceil (self->strength * BC_MCTF_UNIT_STRENGTH),
@@ -87,7 +115,9 @@ gst_bc_mctf_store (GstBcFrameQueue *queue, const BcPicture *picture, BcScan scan
   if (GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP))
     settings[0].strength = 0;
   settings[1] = settings[0];
-  bc_mctf_window_push (&self->window, queue->workers, picture, scan, settings);
+  if (work == BC_WORK_BY_COMBING && scan == BC_SCAN_PROGRESSIVE)
+    work = BC_WORK_AS_FRAME;
+  bc_mctf_window_push (&self->window, queue->workers, picture, work, settings);
 }
 
 static GstBcOldest
@@ -170,6 +200,9 @@ gst_bc_mctf_set_property (GObject *object, guint id, const GValue *value, GParam
     case PROP_THRESHOLD:
       self->threshold = g_value_get_int (value);
       break;
+    case PROP_FIELD_MODE:
+      self->field_mode = g_value_get_enum (value);
+      break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
       break;
@@ -200,6 +233,9 @@ gst_bc_mctf_get_property (GObject *object, guint id, GValue *value, GParamSpec *
       break;
     case PROP_THRESHOLD:
       g_value_set_int (value, self->threshold);
+      break;
+    case PROP_FIELD_MODE:
+      g_value_set_enum (value, self->field_mode);
       break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
@@ -239,6 +275,11 @@ gst_bc_mctf_class_init (GstBcMctfClass *klass)
           "A 4x4 block is filtered only if the neighbour's motion reaches more than this many "
           "of its pixels (-1 = choose for each picture)",
           -1, BC_MCTF_MAX_THRESHOLD, DEFAULT_THRESHOLD, GST_BC_PARAM_PLAYING));
+  g_object_class_install_property (object_class, PROP_FIELD_MODE,
+      g_param_spec_enum ("field-mode", "Field mode",
+          "Whether frames are filtered whole or by field", field_mode_get_type (),
+          BC_WORK_BY_COMBING, GST_BC_PARAM_PLAYING));
+  gst_type_mark_as_plugin_api (field_mode_get_type (), 0);
 
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Motion-compensated temporal filter", "Filter/Effect/Video",
@@ -262,6 +303,7 @@ gst_bc_mctf_init (GstBcMctf *self)
   self->strength = DEFAULT_STRENGTH;
   self->past_frames = self->future_frames = DEFAULT_REACH;
   self->threshold = DEFAULT_THRESHOLD;
+  self->field_mode = BC_WORK_BY_COMBING;
   bc_mctf_window_init (&self->window, BC_MCTF_ANALYSIS);
   gst_bc_frame_queue_set_delay (&self->parent, DEFAULT_REACH);
 }

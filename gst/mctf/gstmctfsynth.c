@@ -70,14 +70,13 @@ gst_bc_mctf_synth_store (
   BcMctfSettings settings[2] = { 0 };
 
   if (meta && !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP)) {
-    /* A codec may have lost or invented the interlace flags; the meta says what mctf did. */
-    scan = meta->fields ? BC_SCAN_TOP_FIRST : BC_SCAN_PROGRESSIVE;
     for (int i = 0; i < 2; i++) {
       settings[i] = (BcMctfSettings){ meta->qp, meta->strength, meta->threshold[i],
         meta->past_used[i], meta->future_used[i] };
     }
   }
-  bc_mctf_window_push (&self->window, queue->workers, picture, scan, settings);
+  bc_mctf_window_push (&self->window, queue->workers, picture,
+      meta && meta->fields ? BC_WORK_AS_FIELDS : BC_WORK_AS_FRAME, settings);
 }
 
 static GstBcOldest

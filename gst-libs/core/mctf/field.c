@@ -6,6 +6,9 @@
 /* A vector that is further than this from its neighbours' mean, doubled, is a real step. */
 #define NOISE_BEND ((int) TUNE (SM, 16))
 
+/* A block that lands less than a sample off still touches every pixel. */
+#define SLIP (BC_MCTF_PHASES - 1)
+
 #define EACH_ROW UINT64_C (0x0001000100010001)
 #define EACH_NIBBLE UINT64_C (0x1111111111111111)
 
@@ -86,10 +89,10 @@ returns_whole (const BcMotionField *incoming, int x, int y, BcVector outgoing)
     const BcVector back =
         first[(i & 1 && x % BC_MCTF_BLOCK) + (i & 2 && y % BC_MCTF_BLOCK ? incoming->cols : 0)];
 
-    astray |=
-        (back.x + outgoing.x + BC_MCTF_PHASES / 2) | (back.y + outgoing.y + BC_MCTF_PHASES / 2);
+    astray |= ((unsigned) (back.x + outgoing.x + SLIP) > 2u * SLIP) |
+        ((unsigned) (back.y + outgoing.y + SLIP) > 2u * SLIP);
   }
-  return astray < BC_MCTF_PHASES;
+  return !astray;
 }
 
 /* A bit for each of a block's 16 positions that a block starting at `start` covers. */
@@ -130,8 +133,8 @@ bc_motion_count_reached (
         0xffff,
         0xffff };
       const BcVector back = *bc_motion_at (incoming, i, j);
-      const int left = i * BC_MCTF_BLOCK - x + bc_whole_samples (back.x + outgoing.x);
-      const int top = j * BC_MCTF_BLOCK - y + bc_whole_samples (back.y + outgoing.y);
+      const int left = i * BC_MCTF_BLOCK - x + (back.x + outgoing.x) / BC_MCTF_PHASES;
+      const int top = j * BC_MCTF_BLOCK - y + (back.y + outgoing.y) / BC_MCTF_PHASES;
       const uint16_t columns = covered (left), *rows = band + 16 - bc_clip (top, -16, 16);
 
       for (int k = 0; k < BC_MCTF_BLOCK; k++)

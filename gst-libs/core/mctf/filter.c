@@ -10,8 +10,6 @@
 #define BAND_ROWS 4
 #define OWN_WEIGHT 1024
 #define MAX_WEIGHT 4095
-/* TH1 is chosen from about this many blocks. */
-#define CENSUS_BLOCKS 48
 
 typedef struct {
   BcMctfDsp dsp;
@@ -23,7 +21,7 @@ typedef struct {
   int threshold_1, threshold_2;
   int refine_above; /* the energy of a block below which its vector is good enough */
   int refine_gain;
-  int skip_below;
+  int offset[MAX_NEIGHBOURS], torn;
   int chroma_own_weight, chroma_limit;
   int gain;
 } Filter;
@@ -106,7 +104,8 @@ filter_block (const Filter *filter, int col, int row)
     const BcCells *reached = count_reached (&scratch, &block, neighbour);
     const BcVector vector = match_block (filter, &block, neighbour, &luma[n], &levels);
 
-    if (!dsp->weigh (&weights[n], &levels, reached, filter->threshold_1, filter->threshold_2,
+    if (!dsp->weigh (&weights[n], &levels, reached, filter->threshold_1,
+            filter->threshold_2 + filter->offset[i] - (reached == &scratch ? filter->torn : 0),
             filter->weight[i]))
       continue;
     bc_predict_chroma (dsp, &chroma[n], &neighbour->reference->picture, col, row, vector);
@@ -124,49 +123,50 @@ filter_block (const Filter *filter, int col, int row)
   bc_picture_store_block (dsp, filter->dst, &block.tiles, col, row);
 }
 
-static BC_ALWAYS_INLINE void
-prefetch (const BcPicture *picture, int col, int cols, int row)
+static void
+filter_row (const Filter *filter, int row)
 {
-  const int chroma_rows = bc_chroma_tile_rows (picture);
+  const int cols = filter->own->cols, chroma_rows = bc_chroma_tile_rows (filter->dst);
+  BcPrefetch prefetch[3 * (MAX_NEIGHBOURS + 2)];
+  int n = 0;
 
-  bc_prefetch_next_row (&picture->plane[0], col, cols, row * BC_MCTF_BLOCK, BC_MCTF_BLOCK);
-  for (int i = 1; i < 3; i++)
-    bc_prefetch_next_row (&picture->plane[i], col, cols, row * chroma_rows, chroma_rows);
+  for (int i = -2; i < filter->n_neighbours; i++) {
+    const BcPicture *picture = i == -2 ? filter->dst
+        : i == -1                      ? &filter->own->picture
+                                       : &filter->neighbours[i].reference->picture;
+
+    for (int c = 0; c < 3; c++)
+      prefetch[n++] =
+          bc_prefetch_begin (&picture->plane[c], row, c ? chroma_rows : BC_MCTF_BLOCK, cols);
+  }
+  for (int col = 0; col < cols; col++) {
+    for (int i = 0; i < n; i++)
+      bc_prefetch_step (&prefetch[i]);
+    filter_block (filter, col, row);
+  }
 }
 
 static void
 filter_band (void *data, int band, int thread)
 {
   const Filter *filter = data;
-  const int cols = filter->own->cols;
 
-  for (int row = band * BAND_ROWS; row < MIN ((band + 1) * BAND_ROWS, filter->own->rows); row++) {
-    for (int col = 0; col < cols; col++) {
-      prefetch (&filter->own->picture, col, cols, row);
-      prefetch (filter->dst, col, cols, row);
-      for (int i = 0; i < filter->n_neighbours; i++)
-        prefetch (&filter->neighbours[i].reference->picture, col, cols, row);
-      filter_block (filter, col, row);
-    }
-  }
+  for (int row = band * BAND_ROWS; row < MIN ((band + 1) * BAND_ROWS, filter->own->rows); row++)
+    filter_row (filter, row);
 }
 
 static int
 choose_threshold (const Filter *filter)
 {
-  const int cols = filter->own->cols, n_blocks = cols * filter->own->rows;
-  const int n_samples = MIN (n_blocks, CENSUS_BLOCKS);
   BcCellCensus census = { .threshold_2 = filter->threshold_2 };
-  int sum = 0;
+  int sum = 0, col, row;
 
-  for (int k = 0; k < n_samples; k++) {
+  for (int k = 0; bc_cell_census_block (k, filter->own->cols, filter->own->rows, &col, &row); k++) {
     BcTile residual;
     BcCells levels, scratch;
     Block block;
 
-    /* Steps of the golden ratio across, so that the samples line up with nothing. */
-    block_begin (
-        &block, filter, (k * 40503 & 0xffff) * cols >> 16, k * filter->own->rows / n_samples);
+    block_begin (&block, filter, col, row);
     for (int i = 0; i < filter->n_neighbours; i++) {
       match_block (filter, &block, &filter->neighbours[i], &residual, &levels);
       bc_cell_census_add (
@@ -175,7 +175,7 @@ choose_threshold (const Filter *filter)
   }
   for (int i = 0; i < filter->n_neighbours; i++)
     sum += filter->weight[i];
-  return bc_cell_census_best_threshold (&census, 0.5 * sum / (sum + OWN_WEIGHT));
+  return bc_cell_census_best_threshold (&census, TUNE (SHR, .75) * sum / (sum + OWN_WEIGHT));
 }
 
 static int
@@ -186,6 +186,8 @@ neighbour_weight (const BcMctfSettings *settings, int distance, bool causal)
 
   if (distance < 0)
     weight *= causal ? TUNE (PC, .62) : TUNE (PW, .62);
+  else if (settings->past == 0)
+    weight *= TUNE (W0, 1);
   weight *= exp2 (TUNE (WS, .5) * (bc_clip (settings->qp, 12, 39) - 30) / 6);
   return MIN ((int) (weight * OWN_WEIGHT * settings->strength / BC_MCTF_UNIT_STRENGTH), MAX_WEIGHT);
 }
@@ -199,7 +201,8 @@ bc_mctf_filter (const BcPicture *dst, const BcReference *own, const BcNeighbour 
     .own = own,
     .neighbours = neighbours,
     .n_neighbours = settings->past + settings->future,
-    .threshold_2 = bc_mctf_residual_threshold (settings->qp),
+    .threshold_2 = bc_mctf_residual_threshold (settings->qp) -
+        (own->picture.parity != BC_PARITY_FRAME ? (int) TUNE (FT, 8) : 0),
     .chroma_own_weight = (int) (OWN_WEIGHT / TUNE (CH, 3)),
     .refine_gain = (int) TUNE (RG, 8),
     .gain = direction == BC_MCTF_ANALYSIS ? INT16_MAX : (int) (-INT16_MAX * TUNE (SG, 1)),
@@ -211,6 +214,10 @@ bc_mctf_filter (const BcPicture *dst, const BcReference *own, const BcNeighbour 
   bc_mctf_dsp_init (&filter.dsp, dst->depth, bc_cpu_level ());
   for (int i = 0; i < filter.n_neighbours; i++)
     filter.weight[i] = neighbour_weight (settings, neighbours[i].distance, settings->future == 0);
+  filter.torn = TUNE (TT, 0);
+  for (int i = 0; i < filter.n_neighbours; i++)
+    filter.offset[i] = lrint ((neighbours[i].distance < 0) * TUNE (TP, 0) +
+        (abs (neighbours[i].distance) > 1) * TUNE (T2, 0));
   if (settings->threshold == BC_MCTF_CHOOSE_THRESHOLD)
     settings->threshold = choose_threshold (&filter);
   filter.threshold_1 = settings->threshold;

@@ -117,14 +117,26 @@ bc_reference_load_block (
 void bc_picture_store_block (
     const BcMctfDsp *dsp, const BcPicture *picture, const BcBlockTiles *tiles, int col, int row);
 
-/* Called for each of the `cols` blocks of a row that starts at y and is `rows` high, this fetches
- * the row of blocks below. The processor cannot follow so many rows of so many planes by itself. */
-static BC_ALWAYS_INLINE void
-bc_prefetch_next_row (const BcPlane *plane, int col, int cols, int y, int rows)
-{
-  const ptrdiff_t share = (int) (rows * plane->stride) / cols;
-  const uintptr_t start = (uintptr_t) plane->data + (y + rows) * plane->stride + col * share;
+/* Fetches the row of blocks below the one being worked, a share with each block. The processor
+ * cannot follow so many rows of so many planes by itself. */
+typedef struct {
+  uintptr_t next, step;
+} BcPrefetch;
 
-  for (ptrdiff_t i = 0; i < share; i += 64)
-    __builtin_prefetch ((const void *) (start + i), 0, 2);
+/* For a row of `cols` blocks that are `rows` high. */
+static inline BcPrefetch
+bc_prefetch_begin (const BcPlane *plane, int row, int rows, int cols)
+{
+  return (BcPrefetch){ (uintptr_t) plane->data + (row + 1) * rows * plane->stride,
+    (uintptr_t) MIN (rows * plane->stride / cols, 1024) };
+}
+
+static BC_ALWAYS_INLINE void
+bc_prefetch_step (BcPrefetch *prefetch)
+{
+  const uintptr_t end = prefetch->next + prefetch->step;
+
+  for (uintptr_t at = (prefetch->next + 63) & ~(uintptr_t) 63; at < end; at += 64)
+    __builtin_prefetch ((const void *) at, 0, 2);
+  prefetch->next = end;
 }

@@ -223,9 +223,12 @@ search_band (void *data, int band, int thread)
   const BcMotionField *field = level->field;
 
   for (int row = band * BAND_ROWS; row < MIN ((band + 1) * BAND_ROWS, field->rows); row++) {
+    BcPrefetch from = bc_prefetch_begin (level->from, row, BC_MCTF_BLOCK, field->cols);
+    BcPrefetch to = bc_prefetch_begin (level->to, row, BC_MCTF_BLOCK, field->cols);
+
     for (int col = 0; col < field->cols; col++) {
-      bc_prefetch_next_row (level->from, col, field->cols, row * BC_MCTF_BLOCK, BC_MCTF_BLOCK);
-      bc_prefetch_next_row (level->to, col, field->cols, row * BC_MCTF_BLOCK, BC_MCTF_BLOCK);
+      bc_prefetch_step (&from);
+      bc_prefetch_step (&to);
       *bc_motion_at (field, col, row) = search_block (level, col, row);
     }
   }

@@ -16,6 +16,9 @@ typedef struct {
   uint32_t count[BC_MCTF_CENSUS_LEVELS][BC_MCTF_CELLS + 1];
 } BcCellCensus;
 
+/* The k-th of the few blocks that stand for a picture. False when there are no more. */
+bool bc_cell_census_block (int k, int cols, int rows, int *col, int *row);
+
 void bc_cell_census_add (BcCellCensus *census, const BcCells *levels, const BcCells *reached);
 
 /* The TH1 with the least D + lambda R for the low-pass picture. `share` is the part of a

@@ -3,6 +3,10 @@
 
 #include <string.h>
 
+#include "core/mctf/combing.h"
+
+#define COMBED_HYSTERESIS 10
+
 /* The newest picture, and those before it by distance. */
 typedef struct {
   BcWindowPicture *picture[BC_MCTF_MAX_REACH + 1];
@@ -111,15 +115,27 @@ link_newest (BcMctfWindow *window, BcWorkers *workers, BcParity parity)
   bc_workers_run (workers, 2, chain_motion, &history);
 }
 
+/* Nothing is averaged across a change of mode, so the mode sticks. */
+static bool
+is_combed (BcMctfWindow *window, const BcPicture *frame)
+{
+  int limit = BC_COMBED_PERCENT;
+
+  if (window->n_pushed > 0)
+    limit +=
+        frame_at (window, window->n_pushed - 1)->fields ? -COMBED_HYSTERESIS : COMBED_HYSTERESIS;
+  return bc_combing_percent (frame) > limit;
+}
+
 void
-bc_mctf_window_push (BcMctfWindow *window, BcWorkers *workers, const BcPicture *frame, BcScan scan,
-    const BcMctfSettings settings[2])
+bc_mctf_window_push (BcMctfWindow *window, BcWorkers *workers, const BcPicture *frame,
+    BcFieldWork work, const BcMctfSettings settings[2])
 {
   BcWindowFrame *slot = frame_at (window, window->n_pushed);
 
   g_assert (!bc_mctf_window_is_full (window));
-  slot->fields = scan != BC_SCAN_PROGRESSIVE;
-  for (int part = 0; part < bc_scan_parts (scan); part++) {
+  slot->fields = work == BC_WORK_BY_COMBING ? is_combed (window, frame) : work == BC_WORK_AS_FIELDS;
+  for (int part = 0; part < (slot->fields ? 2 : 1); part++) {
     const BcParity parity = part_parity (slot, part);
     const BcPicture source = bc_picture_field (frame, parity);
     BcWindowPicture *picture = &slot->picture[parity];
