@@ -19,8 +19,8 @@ impulse_responses (BcParity parity, double a[TAPS], double p[TAPS])
   const BcChromaTaps taps = bc_chroma_taps (parity, 8, 8);
 
   for (int i = 0; i < TAPS; i++) {
-    a[i] = (double) taps.down[TAPS - 1 - i] / (1 << BC_TAP_BITS);
-    p[i] = (double) taps.up[i % 2][BC_UP_TAPS - 1 - i / 2] / (1 << BC_TAP_BITS);
+    a[i] = ldexp (taps.down[TAPS - 1 - i], -BC_TAP_BITS);
+    p[i] = ldexp (taps.up[i % 2][BC_UP_TAPS - 1 - (i >> 1)], -BC_TAP_BITS);
   }
 }
 

@@ -220,9 +220,9 @@ GST_START_TEST (changes_are_reported_once_they_hold)
       gst_harness_push_event (harness, gst_event_new_flush_stop (TRUE));
       gst_harness_push_event (harness, gst_event_new_segment (&segment));
     }
-    ck_assert_int_eq ("UCN"[push_for_verdict (harness, frame)], verdicts[i]);
+    ck_assert_msg ("UCN"[push_for_verdict (harness, frame)] == verdicts[i], "frame %d", i);
     g_object_get (harness->element, "verdict", &property, NULL);
-    ck_assert_int_eq ("UCN"[property], verdicts[i]);
+    ck_assert_msg ("UCN"[property] == verdicts[i], "frame %d", i);
     if (i == 0 || frames[i] == 'F' || verdicts[i] != verdicts[i - 1])
       expect_message (harness, gst_bc_chroma_verdict_get_name (property), i);
     ck_assert (!bc_test_pop_message (harness, GST_MESSAGE_ELEMENT));
