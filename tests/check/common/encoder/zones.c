@@ -34,13 +34,11 @@ read_qp_row (const gchar *line, int qp[COLUMNS])
 /* One map for each frame, in display order. The rows of an interlaced frame's map belong to its
  * fields in turn. */
 static GArray *
-read_qp_maps (BcEncoding *encoding)
+read_stream_maps (const gchar *path, int rows, guint n_frames)
 {
   g_auto (GStrv) lines =
-      bc_tool_lines ("ffmpeg -nostats -v repeat+debug -threads 1 -debug qp -i %s -f null -",
-          bc_encoding_finish (encoding));
+      bc_tool_lines ("ffmpeg -nostats -v repeat+debug -threads 1 -debug qp -i %s -f null -", path);
   GArray *maps = g_array_new (FALSE, FALSE, sizeof (QpMap));
-  const int rows = (encoding->info.height + 15) / 16;
 
   for (GStrv line = lines; *line; line++) {
     GStrv row = line + 1;
@@ -58,8 +56,15 @@ read_qp_maps (BcEncoding *encoding)
     g_array_append_val (maps, map);
   }
   /* ffmpeg decodes some frames twice: first to learn the format. */
-  fail_unless (maps->len >= (guint) encoding->n_pushed);
-  return g_array_remove_range (maps, 0, maps->len - encoding->n_pushed);
+  fail_unless (maps->len >= n_frames);
+  return g_array_remove_range (maps, 0, maps->len - n_frames);
+}
+
+static GArray *
+read_qp_maps (BcEncoding *encoding)
+{
+  return read_stream_maps (
+      bc_encoding_finish (encoding), (encoding->info.height + 15) / 16, encoding->n_pushed);
 }
 
 /* Of a row, the mean QP of the right half less that of the left, over some frames. Comparing
@@ -81,23 +86,33 @@ assert_offset (GArray *maps, guint from, guint to, int row, double expected, dou
 {
   const double offset = right_less_left (maps, from, to, row);
 
-  fail_unless (fabs (offset - expected) <= tolerance, "row %d has an offset of %.1f, not %.1f", row,
-      offset, expected);
+  fail_unless (fabs (offset - expected) <= tolerance,
+      "frame %u on: row %d has an offset of %.1f, not %.1f", from, row, offset, expected);
 }
 
 GST_START_TEST (test_zones_show_in_every_mode_and_preset)
 {
   static const gchar *const modes[] = { "cqp", "vbr", "cbr" };
   static const gchar *const presets[] = { "superfast", "veryfast", "medium" };
-  g_autoptr (BcEncoding) encoding = bc_encoding_new (WIDTH, 96, NULL,
-      "rate-control=%s speed-preset=%s %s qp=26 bitrate=1200 regions=64,32,64,32", modes[__i__ % 3],
-      presets[__i__ / 3 % 3], __i__ < 9 ? "lookahead=6" : "bframes=0 lookahead=0");
+  const guint n_streams = 2 * G_N_ELEMENTS (presets), length = 9;
+  g_autoptr (GPtrArray) joined = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_buffer_unref);
   g_autoptr (GArray) maps = NULL;
 
-  bc_encoding_push_scene (encoding, 9, NOISE);
-  maps = read_qp_maps (encoding);
-  for (int row = 0; row < 6; row++)
-    assert_offset (maps, 0, 9, row, row == 2 || row == 3 ? -6 : 0, __i__ % 3 == 0 ? 0.3 : 1.5);
+  for (guint i = 0; i < n_streams; i++) {
+    g_autoptr (BcEncoding) encoding = bc_encoding_new (WIDTH, 96, NULL,
+        "rate-control=%s speed-preset=%s %s qp=26 bitrate=1200 regions=64,32,64,32", modes[__i__],
+        presets[i / 2], i % 2 ? "lookahead=6" : "bframes=0 lookahead=0");
+
+    bc_encoding_push_scene (encoding, (int) length, NOISE);
+    bc_encoding_finish (encoding);
+    for (guint n = 0; n < length; n++)
+      g_ptr_array_add (joined, gst_buffer_ref (encoding->output->pdata[n]));
+  }
+  maps = read_stream_maps (bc_test_save ("joined.264", joined), 6, joined->len);
+  for (guint from = 0; from < joined->len; from += length) {
+    for (int row = 0; row < 6; row++)
+      assert_offset (maps, from, from + length, row, row / 2 == 1 ? -6 : 0, __i__ == 0 ? 0.3 : 1.5);
+  }
 }
 GST_END_TEST
 
@@ -240,7 +255,7 @@ bc_encoder_zone_tests (void)
 {
   TCase *tests = tcase_create ("zones");
 
-  tcase_add_loop_test (tests, test_zones_show_in_every_mode_and_preset, 0, 18);
+  tcase_add_loop_test (tests, test_zones_show_in_every_mode_and_preset, 0, 3);
   tcase_add_loop_test (tests, test_zones_reach_both_fields_down_to_the_last_row, 0, 2);
   tcase_add_test (tests, test_zones_come_from_every_source_and_stay_with_their_frame);
   tcase_add_loop_test (tests, test_qp_is_that_of_the_background_in_p_pictures, 0, 3);
