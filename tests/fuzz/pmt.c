@@ -19,12 +19,13 @@ mend_crc (uint8_t *packet)
 
   if (!(packet[1] & 0x40) || start + 3 > PACKET || !(packet[start + 1] & 0x80))
     return;
-  end = start + 3 + (GST_READ_UINT16_BE (packet + start + 1) & 0xfff);
+  end = start + 3 + ((packet[start + 1] & 0x0f) << 8 | packet[start + 2]);
   if (end > PACKET || end < start + 7)
     return;
   for (size_t bit = 8 * start; bit < 8 * (end - 4); bit++)
     crc = (crc >> 31 != (packet[bit / 8] >> (7 - bit % 8) & 1U)) ? crc << 1 ^ 0x04c11db7 : crc << 1;
-  GST_WRITE_UINT32_BE (packet + end - 4, crc);
+  for (int i = 0; i < 4; i++)
+    packet[end - 1 - i] = crc >> 8 * i;
 }
 
 int

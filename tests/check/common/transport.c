@@ -36,7 +36,7 @@ crc_of (const guint8 *bytes, gsize size)
 static guint
 length_at (const guint8 *field)
 {
-  return GST_READ_UINT16_BE (field) & 0xfff;
+  return (field[0] & 0x0f) << 8 | field[1];
 }
 
 void
@@ -46,11 +46,11 @@ bc_test_ts_append_section (
   const guint start = sections->len, length = size + 9;
   const guint8 head[] = { table_id, 0xb0 | length >> 8, length & 255, extension >> 8,
     extension & 255, 0xc1 | version << 1, 0, 0 };
-  guint8 crc[4];
+  guint32 crc;
 
   g_byte_array_append (g_byte_array_append (sections, head, sizeof head), body, size);
-  GST_WRITE_UINT32_BE (crc, crc_of (sections->data + start, sections->len - start));
-  g_byte_array_append (sections, crc, sizeof crc);
+  crc = GUINT32_TO_BE (crc_of (sections->data + start, sections->len - start));
+  g_byte_array_append (sections, (const guint8 *) &crc, sizeof crc);
 }
 
 /* `pointer` is negative for none. Returns how many of the bytes fit. */
@@ -94,7 +94,7 @@ bc_test_ts_add_unit (BcTestTs *ts, int pid, const guint8 *pes, gsize size)
 int
 bc_test_ts_pid (const guint8 *packet)
 {
-  return GST_READ_UINT16_BE (packet + 1) & 0x1fff;
+  return (packet[1] & 0x1f) << 8 | packet[2];
 }
 
 /* Takes bytes until the section is whole, and then lists it. */
@@ -151,7 +151,7 @@ bc_test_ts_describe_pmts (const GByteArray *stream, int pid, int program, int ta
   for (guint i = 0; i < sections->len; i++) {
     const guint8 *pmt = ((GByteArray *) sections->pdata[i])->data;
 
-    if (GST_READ_UINT16_BE (pmt + 3) != program)
+    if ((pmt[3] << 8 | pmt[4]) != program)
       continue;
     g_string_append_printf (words, "%s%d", words->len ? " " : "", pmt[5] >> 1 & 31);
     for (const guint8 *at = pmt + 12; at < pmt + 12 + length_at (pmt + 10); at += 2 + at[1]) {
