@@ -65,47 +65,53 @@ level_of (int value)
   return BC_MCTF_LEVELS_PER_OCTAVE * (octave - 1) + (value * BC_MCTF_LEVELS_PER_OCTAVE >> octave);
 }
 
-/* A cell's energy, and that of its mean alone. */
+/* A cell's energy, and the part of it that lies in the means of its 2x2 squares. */
 static void
-measure_cell (const BcTile *residual, int cell, int *energy, int *offset)
+measure_cell (const BcTile *residual, int cell, int *energy, int *smooth)
 {
-  uint32_t squares[2] = { 0, 0 };
-  int sum = 0;
+  int all = 0, low = 0;
 
-  for (int x = 0; x < 4; x++) {
-    int column = 0;
+  for (int x = cell % 4 * 4; x < cell % 4 * 4 + 4; x += 2) {
+    uint32_t squares = 0, mean_squares = 0;
 
-    for (int y = 0; y < 4; y++) {
-      const int value = residual->row[cell / 4 * 4 + y][cell % 4 * 4 + x];
+    for (int y = cell / 4 * 4; y < cell / 4 * 4 + 4; y += 2) {
+      int sum = 0;
 
-      squares[x / 2] += value * value;
-      column = bc_clip (column + value, INT16_MIN, INT16_MAX);
+      for (int i = x; i < x + 2; i++) {
+        const int upper = residual->row[y][i], lower = residual->row[y + 1][i];
+
+        squares += upper * upper + lower * lower;
+        sum += bc_clip (upper + lower, INT16_MIN, INT16_MAX);
+      }
+      mean_squares += (sum >> 2) * (sum >> 2);
     }
-    sum += column;
+    all += (int) (squares >> 8);
+    low += (int) (mean_squares >> 6);
   }
-  *energy = MIN ((squares[0] >> 8) + (squares[1] >> 8), BC_MCTF_MAX_ENERGY);
-  *offset = MIN ((abs (sum) >> 6) * (abs (sum) >> 6), *energy);
+  *energy = MIN (all, BC_MCTF_MAX_ENERGY);
+  *smooth = MIN (low, *energy);
 }
 
 /* Sixteen samples tell little, so a cell's energy is pooled with that of its 8x8 quarter and of
- * the block. Noise has no mean: the more of the energy lies in the cell's mean, the likelier the
- * residual is a faint object that would leave a trail, and the higher its level. */
+ * the block. Noise is rough: the smoother the residual, the likelier the
+ * cause is a faint object that would leave a trail, and the higher its level. */
 static int
 measure_c (BcCells *levels, const BcTile *residual)
 {
-  int energy[BC_MCTF_CELLS], offset[BC_MCTF_CELLS], total = 0;
+  int energy[BC_MCTF_CELLS], smooth[BC_MCTF_CELLS], total = 0;
 
   for (int i = 0; i < BC_MCTF_CELLS; i++) {
-    measure_cell (residual, i, &energy[i], &offset[i]);
+    measure_cell (residual, i, &energy[i], &smooth[i]);
     total += energy[i];
   }
   for (int i = 0; i < BC_MCTF_CELLS; i++) {
     const int quarter = energy[i] + energy[i ^ 1] + energy[i ^ 4] + energy[i ^ 5];
     const int pooled = 48 * energy[i] + 16 * quarter + total;
-    const int floored = energy[i] + BC_MCTF_ENERGY_UNIT;
+    const int floored = energy[i] + BC_MCTF_ENERGY_UNIT / 2;
+    const int structure = level_of (floored) - level_of (floored - smooth[i]);
 
-    levels->cell[i] = level_of (pooled + 1) - level_of (128 * BC_MCTF_ENERGY_UNIT) +
-        level_of (floored) - level_of (floored - offset[i]);
+    levels->cell[i] =
+        level_of (pooled + 1) - level_of (128 * BC_MCTF_ENERGY_UNIT) + structure * 3 / 2;
   }
   return total;
 }

@@ -92,36 +92,39 @@ biased_level (__m256i value)
 
 /* For eight rows. Each lane gets the four cells of an 8x8 quarter. */
 static BC_ALWAYS_INLINE void
-measure_quarters (const BcTile *residual, int top, __m256i *energy, __m256i *offset)
+measure_quarters (const BcTile *residual, int top, __m256i *energy, __m256i *smooth)
 {
-  __m256i squares[2], sums[2], mean;
+  __m256i squares[2], mean_squares[2];
 
   for (int i = 0; i < 2; i++) {
-    sums[i] = bc_load_32 (residual->row[top + 4 * i]);
-    squares[i] = _mm256_madd_epi16 (sums[i], sums[i]);
-    for (int y = 1; y < 4; y++) {
-      const __m256i row = bc_load_32 (residual->row[top + 4 * i + y]);
+    __m256i sums[2], means;
 
-      squares[i] = add_products (squares[i], row, row);
-      sums[i] = _mm256_adds_epi16 (sums[i], row);
+    squares[i] = _mm256_setzero_si256 ();
+    for (int k = 0; k < 2; k++) {
+      const __m256i upper = bc_load_32 (residual->row[top + 4 * i + 2 * k]);
+      const __m256i lower = bc_load_32 (residual->row[top + 4 * i + 2 * k + 1]);
+
+      squares[i] = add_products (add_products (squares[i], upper, upper), lower, lower);
+      sums[k] = _mm256_madd_epi16 (_mm256_adds_epi16 (upper, lower), _mm256_set1_epi16 (1));
     }
+    means =
+        _mm256_blend_epi16 (_mm256_srli_epi32 (sums[0], 2), _mm256_slli_epi32 (sums[1], 14), 0xaa);
     squares[i] = _mm256_srli_epi32 (squares[i], 8);
-    sums[i] = _mm256_madd_epi16 (sums[i], _mm256_set1_epi16 (1));
+    mean_squares[i] = _mm256_srli_epi32 (_mm256_madd_epi16 (means, means), 6);
   }
   *energy = _mm256_min_epi32 (
       _mm256_hadd_epi32 (squares[0], squares[1]), _mm256_set1_epi32 (BC_MCTF_MAX_ENERGY));
-  mean = _mm256_srli_epi32 (_mm256_abs_epi32 (_mm256_hadd_epi32 (sums[0], sums[1])), 6);
-  *offset = _mm256_min_epi32 (_mm256_madd_epi16 (mean, mean), *energy);
+  *smooth = _mm256_min_epi32 (_mm256_hadd_epi32 (mean_squares[0], mean_squares[1]), *energy);
 }
 
 static int
 measure_avx2 (BcCells *levels, const BcTile *residual)
 {
   const __m256i unit_level = biased_level (_mm256_set1_epi32 (128 * BC_MCTF_ENERGY_UNIT));
-  __m256i energy[2], offset[2], quarter[2], level[2], total;
+  __m256i energy[2], smooth[2], quarter[2], level[2], total;
 
   for (int i = 0; i < 2; i++) {
-    measure_quarters (residual, 8 * i, &energy[i], &offset[i]);
+    measure_quarters (residual, 8 * i, &energy[i], &smooth[i]);
     quarter[i] = _mm256_add_epi32 (energy[i], _mm256_shuffle_epi32 (energy[i], 0xb1));
     quarter[i] = _mm256_add_epi32 (quarter[i], _mm256_shuffle_epi32 (quarter[i], 0x4e));
   }
@@ -132,11 +135,13 @@ measure_avx2 (BcCells *levels, const BcTile *residual)
         _mm256_add_epi32 (energy[i], quarter[i]), _mm256_add_epi32 (energy[i], energy[i]));
     const __m256i pooled = _mm256_add_epi32 (
         _mm256_slli_epi32 (near, 4), _mm256_add_epi32 (total, _mm256_set1_epi32 (1)));
-    const __m256i floored = _mm256_add_epi32 (energy[i], _mm256_set1_epi32 (BC_MCTF_ENERGY_UNIT));
+    const __m256i floored =
+        _mm256_add_epi32 (energy[i], _mm256_set1_epi32 (BC_MCTF_ENERGY_UNIT / 2));
     const __m256i structure = _mm256_sub_epi32 (
-        biased_level (floored), biased_level (_mm256_sub_epi32 (floored, offset[i])));
+        biased_level (floored), biased_level (_mm256_sub_epi32 (floored, smooth[i])));
 
-    level[i] = _mm256_add_epi32 (_mm256_sub_epi32 (biased_level (pooled), unit_level), structure);
+    level[i] = _mm256_add_epi32 (_mm256_sub_epi32 (biased_level (pooled), unit_level),
+        _mm256_add_epi32 (structure, _mm256_srli_epi32 (structure, 1)));
   }
   bc_store_32 (levels,
       _mm256_permutevar8x32_epi32 (

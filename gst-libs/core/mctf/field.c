@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* A vector that is further than this from its neighbours' mean, doubled, is a real step. */
-#define NOISE_BEND ((int) TUNE (SM, 16))
+#define NOISE_BEND ((int) TUNE (SM, 24))
 
 /* A block that lands less than a sample off still touches every pixel. */
 #define SLIP (BC_MCTF_PHASES - 1)

@@ -10,6 +10,8 @@
 #define BAND_ROWS 4
 #define OWN_WEIGHT 1024
 #define MAX_WEIGHT 4095
+#define TILE_LEVEL (1 << (BC_TILE_BITS - 8))
+#define MAX_FADE (48 * TILE_LEVEL)
 
 typedef struct {
   BcMctfDsp dsp;
@@ -22,8 +24,9 @@ typedef struct {
   int refine_above; /* the energy of a block below which its vector is good enough */
   int refine_gain;
   int offset[MAX_NEIGHBOURS], torn;
+  int fade[MAX_NEIGHBOURS]; /* how much brighter each is, on the tiles' scale */
   int chroma_own_weight, chroma_limit;
-  int gain;
+  int gain, chroma_gain;
 } Filter;
 
 typedef struct {
@@ -47,10 +50,15 @@ find_residual (const Filter *filter, const Block *block, const BcNeighbour *neig
     BcVector vector, BcTile *residual, BcCells *levels)
 {
   const BcPicture *picture = &neighbour->reference->picture;
+  const int16_t fade = (int16_t) filter->fade[neighbour - filter->neighbours];
 
   bc_predict_luma (&filter->dsp, residual, picture->plane, picture->depth, &bc_mctf_lifted_taps,
       block->col, block->row, vector);
   filter->dsp.subtract (residual, &block->tiles.luma, BC_MCTF_BLOCK);
+  for (int y = 0; fade != 0 && y < BC_MCTF_BLOCK; y++) {
+    for (int x = 0; x < BC_MCTF_BLOCK; x++)
+      residual->row[y][x] -= fade;
+  }
   return filter->dsp.measure (levels, residual);
 }
 
@@ -116,8 +124,8 @@ filter_block (const Filter *filter, int col, int row)
     dsp->blend_luma (
         &block.tiles.luma, &(BcBlend){ luma, weights, n, OWN_WEIGHT, filter->gain, 0 });
     dsp->blend_chroma (&block.tiles.chroma,
-        &(BcBlend){
-            chroma, weights, n, filter->chroma_own_weight, filter->gain, filter->chroma_limit },
+        &(BcBlend){ chroma, weights, n, filter->chroma_own_weight, filter->chroma_gain,
+            filter->chroma_limit },
         chroma_rows);
   }
   bc_picture_store_block (dsp, filter->dst, &block.tiles, col, row);
@@ -156,6 +164,39 @@ filter_band (void *data, int band, int thread)
 }
 
 static int
+compare_ints (const void *a, const void *b)
+{
+  return *(const int *) a - *(const int *) b;
+}
+
+/* Averaging across a fade would shift the picture's brightness, or be refused as a trail. The
+ * median over a few blocks tells a fade from objects; flicker is smaller, and should go. */
+static int
+find_fade (const Filter *filter, const BcNeighbour *neighbour)
+{
+  int means[BC_MCTF_CENSUS_BLOCKS], n, col, row, median;
+
+  for (n = 0; bc_cell_census_block (n, filter->own->cols, filter->own->rows, &col, &row); n++) {
+    BcTile residual;
+    BcCells levels;
+    Block block;
+    int sum = 0;
+
+    block_begin (&block, filter, col, row);
+    find_residual (filter, &block, neighbour, *bc_motion_at (neighbour->outgoing, col, row),
+        &residual, &levels);
+    for (int y = 0; y < BC_MCTF_BLOCK; y++) {
+      for (int x = 0; x < BC_MCTF_BLOCK; x++)
+        sum += residual.row[y][x];
+    }
+    means[n] = sum / (BC_MCTF_BLOCK * BC_MCTF_BLOCK);
+  }
+  qsort (means, n, sizeof means[0], compare_ints);
+  median = bc_clip (means[n / 2], -MAX_FADE, MAX_FADE);
+  return abs (median) >= TUNE (FD, .75) * TILE_LEVEL * abs (neighbour->distance) ? median : 0;
+}
+
+static int
 choose_threshold (const Filter *filter)
 {
   BcCellCensus census = { .threshold_2 = filter->threshold_2 };
@@ -182,13 +223,13 @@ static int
 neighbour_weight (const BcMctfSettings *settings, int distance, bool causal)
 {
   const int d = abs (distance);
-  double weight = d == 1 ? TUNE (W1, .4) : d == 2 ? TUNE (W2, .5) : TUNE (W3, .2);
+  double weight = d == 1 ? TUNE (W1, .4) : d == 2 ? TUNE (W2, 0.58) : TUNE (W3, .2);
 
   if (distance < 0)
     weight *= causal ? TUNE (PC, .62) : TUNE (PW, .62);
   else if (settings->past == 0)
-    weight *= TUNE (W0, 1);
-  weight *= exp2 (TUNE (WS, .5) * (bc_clip (settings->qp, 12, 39) - 30) / 6);
+    weight *= TUNE (W0, 1.4);
+  weight *= exp2 (TUNE (WS, 0.7) * (bc_clip (settings->qp, 12, 39) - 30) / 6);
   return MIN ((int) (weight * OWN_WEIGHT * settings->strength / BC_MCTF_UNIT_STRENGTH), MAX_WEIGHT);
 }
 
@@ -209,15 +250,18 @@ bc_mctf_filter (const BcPicture *dst, const BcReference *own, const BcNeighbour 
   };
   const double limit = exp2 ((double) filter.threshold_2 / BC_MCTF_LEVELS_PER_OCTAVE);
 
+  filter.chroma_gain = filter.gain < 0 ? filter.gain * TUNE (SC, .4) : filter.gain;
   filter.refine_above = (int) (limit * BC_MCTF_CELLS * BC_MCTF_ENERGY_UNIT / exp2 (TUNE (RA, 5)));
-  filter.chroma_limit = (int) MIN (sqrt (limit) * 32 * TUNE (CP, 1), 8000);
+  filter.chroma_limit = (int) MIN (sqrt (limit) * 32 * TUNE (CP, 1.25), 8000);
   bc_mctf_dsp_init (&filter.dsp, dst->depth, bc_cpu_level ());
   for (int i = 0; i < filter.n_neighbours; i++)
     filter.weight[i] = neighbour_weight (settings, neighbours[i].distance, settings->future == 0);
-  filter.torn = TUNE (TT, 0);
+  filter.torn = TUNE (TT, 2);
   for (int i = 0; i < filter.n_neighbours; i++)
-    filter.offset[i] = lrint ((neighbours[i].distance < 0) * TUNE (TP, 0) +
-        (abs (neighbours[i].distance) > 1) * TUNE (T2, 0));
+    filter.offset[i] = lrint ((neighbours[i].distance < 0) * TUNE (TP, -2) +
+        (abs (neighbours[i].distance) > 1) * TUNE (T2, 3));
+  for (int i = 0; i < filter.n_neighbours; i++)
+    filter.fade[i] = find_fade (&filter, &neighbours[i]);
   if (settings->threshold == BC_MCTF_CHOOSE_THRESHOLD)
     settings->threshold = choose_threshold (&filter);
   filter.threshold_1 = settings->threshold;

@@ -12,7 +12,7 @@
 #define TOP_LEVEL_RANGE 8
 #define MAX_DIAMOND_STEPS 8
 /* What a sample of departure from the first candidate costs, in SAD, and the most it can. */
-#define DEPARTURE_COST ((int) TUNE (LAM, 12))
+#define DEPARTURE_COST ((int) TUNE (LAM, 14))
 #define MAX_DEPARTURE 8
 /* Gradients tell nothing about shifts much above half a sample. */
 #define MAX_STEP 10

@@ -5,7 +5,6 @@
 
 #include "core/mctf/ranges.h"
 
-#define CENSUS_BLOCKS 48
 #define USUAL_THRESHOLD 8
 
 /* The encoder's distortion, in levels below TH2. */
@@ -14,13 +13,13 @@
 int
 bc_mctf_residual_threshold (int qp)
 {
-  return (int) (TUNE (T, 72) + TUNE (SL, 2) * (qp - 30) + .5);
+  return (int) (TUNE (T, 82) + TUNE (SL, 2.33) * (qp - 30) + .5);
 }
 
 bool
 bc_cell_census_block (int k, int cols, int rows, int *col, int *row)
 {
-  const int n = MIN (cols * rows, CENSUS_BLOCKS), golden = 40503;
+  const int n = MIN (cols * rows, BC_MCTF_CENSUS_BLOCKS), golden = 40503;
 
   /* Steps of the golden ratio across, so that the blocks line up with nothing. */
   *col = (k * golden & 0xffff) * cols >> 16;

@@ -7,6 +7,7 @@
 /* TH2. It rises a little more slowly than the square of the quantiser's step. */
 int bc_mctf_residual_threshold (int qp);
 
+#define BC_MCTF_CENSUS_BLOCKS 48
 #define BC_MCTF_CENSUS_LEVELS 16
 #define BC_MCTF_CENSUS_STEP 4
 

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Moving pictures whose motion and clean form are known exactly, for the temporal filters. */
+#pragma once
+
+#include "bctest.h"
+
+/* Amplitudes are in 8-bit levels. */
+typedef struct {
+  int scene;               /* picks the texture */
+  double contrast;         /* of the texture */
+  double speed_x, speed_y; /* samples a frame; interlaced video has a time for each field */
+  double brightness, fade; /* added to luma: at frame 0, and more with each frame */
+  double tint;             /* added to Cb */
+  int noise;               /* uniform, either way */
+  int object;              /* added to a square that crosses the picture */
+} BcTestShot;
+
+#define BC_TEST_OBJECT_SIZE 20
+#define BC_TEST_OBJECT_TOP 22
+#define BC_TEST_OBJECT_SPEED 6
+
+GstBuffer *bc_test_shot_frame (const GstVideoInfo *info, const BcTestShot *shot, int index);
+
+/* Appends n frames, numbered on from those that are there. NULL starts a new array. */
+GPtrArray *bc_test_shoot (GPtrArray *frames, const GstVideoInfo *info, BcTestShot shot, int n);
+
+/* What leaves a launch line for these frames, up to EOS. It must not complain. */
+GPtrArray *bc_test_filter_frames (const GstVideoInfo *info, GPtrArray *frames,
+    const gchar *launch_format, ...) G_GNUC_PRINTF (3, 4);
+
+/* Over the frames of `a`. */
+gdouble bc_test_mean_psnr (const GstVideoInfo *info, GPtrArray *a, GPtrArray *b, int component);
+
+/* Fails unless the frames of `part` are those of `whole` from `first` on. */
+void bc_test_assert_same_frames (
+    const GstVideoInfo *info, GPtrArray *part, GPtrArray *whole, guint first);
