@@ -8,23 +8,32 @@
 /* How many bins an initial state counts for. It is also about how long the coder takes to forget
  * that state. */
 #define PRIOR_BINS 32.0F
+/* The most that earlier pictures count for, so that a picture unlike them soon outweighs them. */
+#define HISTORY_BINS 200.0F
+#define ODDS 256
+/* The coder's states reach no lower a probability. */
+#define LEAST_PROBABILITY 0.01875F
 #define FADING 0.5F
 
 /* The probability of a one, and the price of each bin, in each state. */
 static float state_probability[128], state_bits[128][2];
+/* The price of a bin whose probability is so many parts in ODDS. */
+static float odds_bits[ODDS + 1];
 
 static gpointer
 build_state_tables (G_GNUC_UNUSED gpointer unused)
 {
   for (int state = 0; state < 128; state++) {
-    /* The states step geometrically from one half down to 0.01875 (9.3.1.2). */
-    const float lps = 0.5F * powf (0.0375F, (float) (state >> 1) / 63);
+    /* The states step geometrically from one half down to the least (9.3.1.2). */
+    const float lps = 0.5F * powf (2 * LEAST_PROBABILITY, (float) (state >> 1) / 63);
     const float one = state & 1 ? 1 - lps : lps;
 
     state_probability[state] = one;
     state_bits[state][0] = -log2f (1 - one);
     state_bits[state][1] = -log2f (one);
   }
+  for (int i = 0; i <= ODDS; i++)
+    odds_bits[i] = -log2f (CLAMP ((float) i / ODDS, LEAST_PROBABILITY, 1 - LEAST_PROBABILITY));
   return NULL;
 }
 
@@ -105,18 +114,21 @@ price_levels (
 }
 
 void
-bc_h264_bit_model_init (
-    BcH264BitModel *model, const BcH264BinHistory *history, int table, int qp, bool is_field)
+bc_h264_bit_model_init (BcH264BitModel *model, const BcH264BinHistory *history,
+    const BcH264BinCounts *counts, int table, int qp, bool is_field)
 {
   ensure_state_tables ();
   for (int i = 0; i < BC_H264_N_CONTEXTS; i++) {
-    const float *seen = history->bins[i];
+    const float *past = history->bins[i];
+    const float trust = HISTORY_BINS / (HISTORY_BINS + past[0] + past[1]);
+    const float seen[2] = { trust * past[0] + (float) counts->bins[i][0],
+      trust * past[1] + (float) counts->bins[i][1] };
     const float prior = state_probability[bc_h264_cabac_initial_state (i, table, qp)];
     const float share = (seen[1] + PRIOR_BINS * prior) / (seen[0] + seen[1] + PRIOR_BINS);
-    const float one = CLAMP (share, 0.02F, 1 - 0.02F);
+    const int one = (int) (share * ODDS + 0.5F);
 
-    model->bins[i][0] = -log2f (1 - one);
-    model->bins[i][1] = -log2f (one);
+    model->bins[i][0] = odds_bits[ODDS - one];
+    model->bins[i][1] = odds_bits[one];
   }
   for (int kind = 0; kind < BC_H264_N_BLOCK_KINDS; kind++) {
     const BcH264BlockContexts *contexts = &bc_h264_block_contexts[is_field][kind];

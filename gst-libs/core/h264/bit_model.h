@@ -31,6 +31,7 @@ void bc_h264_bin_history_add (BcH264BinHistory *history, const BcH264BinCounts *
 /* The cabac_init_idc whose initial states suit the history best. */
 int bc_h264_bin_history_best_table (const BcH264BinHistory *history, int qp);
 
-/* Contexts with little history are priced by their initial state in `table`. */
-void bc_h264_bit_model_init (
-    BcH264BitModel *model, const BcH264BinHistory *history, int table, int qp, bool is_field);
+/* `counts` are those of the picture so far. Contexts seldom seen are priced by their initial state
+ * in `table`. */
+void bc_h264_bit_model_init (BcH264BitModel *model, const BcH264BinHistory *history,
+    const BcH264BinCounts *counts, int table, int qp, bool is_field);

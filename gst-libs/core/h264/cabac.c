@@ -3,15 +3,6 @@
 
 #include <string.h>
 
-int
-bc_h264_cabac_initial_state (int context, int table, int qp)
-{
-  const int8_t *line = bc_h264_cabac_init[context][table];
-  const int state = bc_clip ((line[0] * qp >> 4) + line[1], 1, 126);
-
-  return state <= 63 ? (63 - state) * 2 : (state - 64) * 2 + 1;
-}
-
 void
 bc_h264_cabac_reserve (BcH264Cabac *cabac, size_t bytes)
 {

@@ -59,7 +59,14 @@ extern const int8_t bc_h264_cabac_init[BC_H264_N_CONTEXTS][4][2];
 extern const uint8_t bc_h264_cabac_range_lps[64][4];
 extern const uint8_t bc_h264_cabac_next_state[128][2];
 
-int bc_h264_cabac_initial_state (int context, int table, int qp);
+static inline int
+bc_h264_cabac_initial_state (int context, int table, int qp)
+{
+  const int8_t *line = bc_h264_cabac_init[context][table];
+  const int state = bc_clip ((line[0] * qp >> 4) + line[1], 1, 126);
+
+  return state <= 63 ? (63 - state) * 2 : (state - 64) * 2 + 1;
+}
 
 /* Starts a slice's data after its header, which is whole bytes. */
 void bc_h264_cabac_start (BcH264Cabac *cabac, const GByteArray *header, int table, int qp);

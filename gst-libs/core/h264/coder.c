@@ -31,10 +31,10 @@ static float
 lambda_factor (const BcH264Slice *slice)
 {
   if (slice->type == BC_H264_SLICE_I)
-    return 0.5F;
+    return 0.55F;
   if (slice->type == BC_H264_SLICE_P)
-    return 0.6F;
-  return slice->is_predictor ? 0.7F : 0.8F;
+    return 0.65F;
+  return slice->is_predictor ? 0.65F : 0.65F;
 }
 
 static void
@@ -47,7 +47,7 @@ set_qp (BcH264Coder *coder, int nominal_qp)
   coder->nominal_qp = nominal_qp;
   coder->qp = MIN (nominal_qp, BC_H264_MAX_QP);
   coder->bits_per_error = 1 / lambda;
-  coder->satd_per_bit = (int) (16 * sqrtf (lambda));
+  coder->satd_per_bit = (int) (20 * sqrtf (lambda));
   coder->luma_steps = &tables->by_qp[coder->qp];
   coder->chroma_steps = &tables->by_qp[bc_h264_chroma_qp[coder->qp]];
   quantisers[BC_H264_BLOCK_LUMA_DC].steps = coder->luma_steps->steps_dc;

@@ -22,7 +22,7 @@ luma_from (const BcH264Coder *coder, const BcH264Motion *motion, int list, BcBlo
       64 * coder->y + 16 * (quarter & 2) + mv.y, 2, BC_H264_OVERHANG, 16 * picture->mb_height);
   const uint8_t *blocks[2];
 
-  bc_h264_reference_blocks (picture, x, y, blocks);
+  bc_h264_reference_blocks (picture, picture->luma, x, y, blocks);
   coder->canvas.tools->interpolate.average[size >> 1](tile + bc_h264_quarter_offset (quarter),
       blocks[0], blocks[1], picture->stride, bc_block_height (size));
 }
@@ -104,6 +104,9 @@ void
 bc_h264_compensate_prefetch (const BcH264Coder *coder, const BcH264Motion *motion)
 {
   const BcH264Slice *slice = coder->canvas.slice;
+  /* Among skipped macroblocks there will be no search, which is what reads all four planes. */
+  const bool is_calm =
+      coder->near.left->type >= BC_H264_MB_SKIP && coder->near.top_right->type >= BC_H264_MB_SKIP;
 
   for (int list = 0; list < 2 && slice->n_refs[list]; list++) {
     const BcH264Reference *picture = slice->refs[list][MAX (motion->ref[list][0], 0)].picture;
@@ -113,10 +116,13 @@ bc_h264_compensate_prefetch (const BcH264Coder *coder, const BcH264Motion *motio
         (uintptr_t) picture->luma + (y + 4 * (coder->x & 3) + 2) * picture->stride + x + 96;
     const ptrdiff_t chroma = (y / 2 + (coder->x & 7) + 1) * picture->chroma_stride + x / 2 + 80;
 
-    for (int plane = 0; plane < 4; plane++)
+    for (int i = 0; i < (is_calm ? 2 : 4); i++) {
+      const uintptr_t plane =
+          luma + (is_calm ? picture->fractions[mv.y & 3][mv.x & 3][i] : i * picture->plane_size);
+
       for (int row = 0; row < 4; row++)
-        __builtin_prefetch (
-            (const void *) (luma + plane * picture->plane_size + row * picture->stride), 0, 2);
+        __builtin_prefetch ((const void *) (plane + row * picture->stride), 0, 2);
+    }
     for (int plane = 0; plane < 2; plane++)
       __builtin_prefetch ((const void *) ((uintptr_t) picture->chroma[plane] + chroma), 0, 2);
   }

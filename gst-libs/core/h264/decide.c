@@ -9,22 +9,25 @@
 #include "core/h264/residual.h"
 
 /* No macroblock may take more than 3200 bits (A.3.1); its raw samples take 3072. */
-#define PCM_BITS 3072.0F
+#define PCM_BITS 3072
+/* Up to this QP a cost is too rough to rule that out: the transform's rounding outweighs it. */
+#define MAX_PCM_QP 14
 
 /* A residual with less error than this, in bits, cannot pay for a coefficient. */
 #define NEGLIGIBLE_LUMA 12.0F
 #define NEGLIGIBLE_CHROMA 10.0F
 
 typedef struct {
+  float luma, chroma;
+} Errors;
+
+typedef struct {
   BcH264Coder *coder;
+  Errors skip_errors;
   BcH264Partitioner partitioner;
   int satd;        /* the least cost of any inter prediction so far */
   float luma_gain; /* what the best trial's luma levels add to its cost */
 } Inter;
-
-typedef struct {
-  float luma, chroma;
-} Errors;
 
 static inline Errors
 predict (const BcH264Coder *coder, BcH264Trial *trial)
@@ -101,7 +104,7 @@ set_layout (Inter *inter, const BcH264Layout *layout, BcH264Mb *mb)
 
 /* The skip prediction with a residual. False if there is none worth coding. */
 static bool
-try_inferred (Inter *inter, Errors errors)
+try_inferred (Inter *inter)
 {
   BcH264Coder *coder = inter->coder;
   BcH264Trial *trial = coder->next;
@@ -114,7 +117,7 @@ try_inferred (Inter *inter, Errors errors)
   } else {
     set_layout (inter, &(BcH264Layout){ .motion = coder->best->mb.motion }, &trial->mb);
   }
-  code_residual (inter, errors, &luma_gain);
+  code_residual (inter, inter->skip_errors, &luma_gain);
   if (!trial->mb.cbp || !bc_h264_coder_offer (coder))
     return false;
   inter->luma_gain = luma_gain;
@@ -127,40 +130,54 @@ try_layout (Inter *inter, const BcH264Layout *layout)
   BcH264Coder *coder = inter->coder;
   float luma_gain;
 
-  inter->satd = MIN (inter->satd, layout->cost);
-  if (memcmp (&layout->motion, &inter->partitioner.inferred, sizeof layout->motion) == 0)
-    return;
   set_layout (inter, layout, &coder->next->mb);
   code_residual (inter, predict (coder, coder->next), &luma_gain);
   if (bc_h264_coder_offer (coder))
     inter->luma_gain = luma_gain;
 }
 
-static void
-search_motion (Inter *inter)
+static int
+measure_inferred (Inter *inter)
 {
-  BcH264Coder *coder = inter->coder;
-  const BcH264Tools *tools = coder->canvas.tools;
+  const BcH264Coder *coder = inter->coder;
   BcH264Partitioner *partitioner = &inter->partitioner;
-  BcH264Layout layout;
+  int sum = 0;
 
   partitioner->inferred = coder->best->mb.motion;
-  inter->satd = 0;
   for (int i = 0; i < 4; i++) {
     const int offset = bc_h264_quarter_offset (i);
 
-    partitioner->inferred_costs[i] = tools->cost.satd[BC_BLOCK_8X8](
+    partitioner->inferred_costs[i] = coder->canvas.tools->cost.satd[BC_BLOCK_8X8](
         coder->source + offset, 16, coder->best->samples + offset, 16);
-    inter->satd += partitioner->inferred_costs[i];
+    sum += partitioner->inferred_costs[i];
   }
+  return sum;
+}
 
-  bc_h264_partition_whole (partitioner, &layout);
-  if (layout.cost < inter->satd + bc_h264_coder_bits_as_satd (coder, 4))
-    try_layout (inter, &layout);
-  if (coder->best->cost > tools->effort.split_above && (0 || coder->best->mb.cbp & 15) &&
-      bc_h264_partition_split (
-          partitioner, inter->satd + bc_h264_coder_bits_as_satd (coder, 0), &layout))
-    try_layout (inter, &layout);
+/* SATD finds the candidates, and those close to its favourite get a real trial. */
+static void
+search_motion (Inter *inter, bool has_tried_inferred)
+{
+  BcH264Coder *coder = inter->coder;
+  BcH264Partitioner *partitioner = &inter->partitioner;
+  const int inferred_cost = measure_inferred (inter);
+  BcH264Layout whole, split;
+
+  bc_h264_partition_whole (partitioner, &whole);
+  split.cost = G_MAXINT;
+  inter->satd = MIN (inferred_cost, whole.cost);
+  if (inter->satd > bc_h264_coder_bits_as_satd (coder, coder->canvas.tools->effort.split_above))
+    bc_h264_partition_split (partitioner, inter->satd, &split);
+  inter->satd = MIN (inter->satd, split.cost);
+
+  const int margin = bc_h264_coder_bits_as_satd (coder, 4) + inter->satd * (int) 2 / 100;
+  if (!has_tried_inferred && inferred_cost < inter->satd + margin * 3)
+    try_inferred (inter);
+  if (whole.cost < inter->satd + margin * 1 &&
+      memcmp (&whole.motion, &partitioner->inferred, sizeof whole.motion) != 0)
+    try_layout (inter, &whole);
+  if (split.cost <= inter->satd + margin * 0)
+    try_layout (inter, &split);
 }
 
 /* False if the macroblock was skipped so early that nothing else is worth a look. */
@@ -169,20 +186,24 @@ decide_inter (Inter *inter)
 {
   BcH264Coder *coder = inter->coder;
   const BcH264Effort *effort = &coder->canvas.tools->effort;
-  const Errors errors = start_with_skip (inter);
-  const float error = errors.luma + errors.chroma;
 
+  inter->skip_errors = start_with_skip (inter);
+
+  const float error = inter->skip_errors.luma + inter->skip_errors.chroma;
   coder->best->cost = error;
-  if (error < effort->skip_at_once)
+  if (error < effort->skip_at_once * (coder->canvas.slice->is_predictor ? 1 : 2))
     return false;
   coder->best->cost += bc_h264_header_bits (
       coder->canvas.model, coder->canvas.slice, &coder->best->mb, &coder->near);
   inter->luma_gain = 0;
-  if (!try_inferred (inter, errors) && error < effort->skip_if_empty)
+
+  const bool is_slight =
+      error < effort->skip_if_empty * (coder->canvas.slice->is_predictor ? 1 : 2);
+  if (is_slight && !try_inferred (inter))
     return false;
 
-  search_motion (inter);
-  if (effort->inter_4x4 && inter->luma_gain < -0)
+  search_motion (inter, is_slight);
+  if (inter->luma_gain < -effort->retry_4x4_above)
     coder->best->cost += bc_h264_retry_with_4x4 (coder, coder->best, inter->luma_gain);
   return true;
 }
@@ -207,8 +228,8 @@ bc_h264_decide (BcH264Coder *coder, const BcH264IntraChoice *choice)
     bc_h264_intra_try (coder, choice);
 
   bc_h264_reconstruct (coder, coder->best);
-  /* The cost counts the error too, so it never understates the bits by much. */
-  if (coder->best->cost > PCM_BITS)
+  if ((coder->qp <= MAX_PCM_QP || coder->best->cost > PCM_BITS / 2) &&
+      bc_h264_residual_bits_bound (coder->best) > PCM_BITS)
     bc_h264_intra_force_pcm (coder);
 }
 

@@ -140,10 +140,8 @@ list_fields (const BcH264Dpb *dpb, int limit, BcH264Slice *slice, int list)
   const BcParity other = slice->parity == BC_PARITY_TOP ? BC_PARITY_BOTTOM : BC_PARITY_TOP;
   const BcH264DpbEntry *nearest = find_nearest (dpb, dpb->current.position, list, dpb->dropping);
 
-  if (0 && list == 0 && slice->part && dpb->current.is_predictor)
-    append (dpb, &dpb->current, other, limit, slice, list);
   append (dpb, nearest, slice->parity, limit, slice, list);
-  if (!0 && list == 0 && slice->part && dpb->current.is_predictor)
+  if (list == 0 && slice->part && dpb->current.is_predictor)
     append (dpb, &dpb->current, other, limit, slice, list);
   append (dpb, nearest, other, limit, slice, list);
   slice->reorders[list] = true;

@@ -162,14 +162,8 @@ start_preselection (BcH264Encoder *self)
       self->n_preselecting < MIN (self->n_plans, leads_by_picture ? 2 : 1)) {
     const BcH264Plan *plan = &self->plans[self->n_preselecting];
     BcH264Preselection *preselection = self->preselections[self->n_preselecting++];
-    BcH264SliceType types[2];
-    int qps[2];
 
-    for (int part = 0; part < 2; part++) {
-      types[part] = bc_h264_plan_slice_type (plan, part);
-      qps[part] = bc_h264_rate_control_qp (&self->rate, plan, part);
-    }
-    bc_h264_preselection_begin (preselection, plan->source, types, qps);
+    bc_h264_preselection_begin (preselection, plan, bc_h264_rate_control_qp (&self->rate, plan));
     /* A single thread leads by a row by choosing each as the coding loop asks for it. */
     if (self->ahead || leads_by_picture)
       work_ahead (self, (Task){ .preselection = preselection });
@@ -215,8 +209,8 @@ code_picture (BcH264Encoder *self, const BcH264Plan *plan, int part, BcH264Outpu
   bc_h264_rate_control_spend (&self->rate, bits + extra_bits);
   output->data[part] = unit->data;
   output->size[part] = unit->len;
-  output->qp += MIN (self->rate.base_qp + qp - bc_h264_rate_control_qp (&self->rate, plan, part),
-                    BC_H264_MAX_QP) /
+  output->qp +=
+      MIN (self->rate.base_qp + qp - bc_h264_rate_control_qp (&self->rate, plan), BC_H264_MAX_QP) /
       output->n_units;
 }
 

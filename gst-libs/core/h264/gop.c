@@ -48,15 +48,10 @@ bc_h264_plan_run (const BcH264Tools *tools, BcH264Source *const *waiting, int n_
 
 /* The more frames build on a picture, the more its quality is worth. */
 int
-bc_h264_plan_qp_offset (const BcH264Plan *plan, int part)
+bc_h264_plan_qp_offset (const BcH264Plan *plan)
 {
-  if (plan->type == BC_H264_SLICE_I)
-    return part ? -2 : -3;
-  if (plan->type == BC_H264_SLICE_P)
-    return part ? 0 : 0;
-  return (plan->depth == 1          ? 3
-                 : plan->depth == 2 ? 4
-                 : plan->depth == 3 ? 5
-                                    : 6) +
-      (plan->is_predictor ? 0 : 1);
+  if (plan->type != BC_H264_SLICE_B)
+    return plan->type == BC_H264_SLICE_I ? -3 : 0;
+  /* Fields have more references to choose from, and so lean on them more. */
+  return plan->depth + (plan->is_predictor ? 1 : 2) + (plan->source->scan != BC_SCAN_PROGRESSIVE);
 }

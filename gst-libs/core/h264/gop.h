@@ -25,8 +25,8 @@ typedef struct {
 int bc_h264_plan_run (const BcH264Tools *tools, BcH264Source *const *waiting, int n_waiting,
     int position, BcH264Plan plans[BC_H264_MAX_RUN]);
 
-/* The QP of a frame's part, relative to that of a P picture. */
-int bc_h264_plan_qp_offset (const BcH264Plan *plan, int part);
+/* The QP of a frame, relative to that of a P picture. */
+int bc_h264_plan_qp_offset (const BcH264Plan *plan);
 
 /* The second field of an IDR frame predicts from the first. */
 static inline BcH264SliceType

@@ -8,10 +8,10 @@
 
 /* The bits of a block's mode, if it is the likely one and if not. */
 #define LIKELY_MODE_BITS 1
-#define OTHER_MODE_BITS ((int) 4)
+#define OTHER_MODE_BITS ((int) 6)
 
 /* What a size costs beyond its modes and its SATD, in bits. The Hadamard transform flatters 4x4. */
-#define size_bits ((int[]){ 20, 4, 4 })
+#define size_bits ((int[]){ 35, 6, 0 })
 
 static inline int
 block_size (BcH264MbType type)
@@ -79,7 +79,7 @@ choose_whole_modes (const BcH264Coder *coder, const BcH264Border *border, BcH264
     bc_h264_predict_whole_chroma (&tools->intra, border, mode, tile);
 
     const int luma_cost = tools->cost.satd[BC_BLOCK_16X16](coder->source, 16, tile, 16);
-    const int chroma_cost = bc_h264_coder_bits_as_satd (coder, mode == BC_H264_WHOLE_DC ? 0 : 3) +
+    const int chroma_cost = bc_h264_coder_bits_as_satd (coder, mode == BC_H264_WHOLE_DC ? 0 : 4) +
         tools->cost.satd[BC_BLOCK_16X8](
             coder->source + BC_H264_TILE_CHROMA, 16, tile + BC_H264_TILE_CHROMA, 16);
     luma = MIN (luma, luma_cost * 4 + mode);
@@ -93,7 +93,7 @@ choose_whole_modes (const BcH264Coder *coder, const BcH264Border *border, BcH264
 static inline int
 with_margin (const BcH264Coder *coder, int cost)
 {
-  return cost + cost * coder->canvas.tools->effort.intra_margin / 100;
+  return cost + cost * coder->canvas.tools->effort.intra_margin[coder->canvas.slice->type] / 100;
 }
 
 void
@@ -108,7 +108,7 @@ bc_h264_intra_choose (BcH264Coder *coder, BcH264IntraChoice *choice)
       with_margin (coder, costs[BC_H264_MB_I16X16]), choice->modes[BC_H264_MB_I8X8]);
   best = costs[BC_H264_MB_I8X8] < costs[BC_H264_MB_I16X16] ? BC_H264_MB_I8X8 : BC_H264_MB_I16X16;
   /* Sixteen modes can only pay where there is much left to predict. */
-  if (costs[best] > bc_h264_coder_bits_as_satd (coder, 100))
+  if (costs[best] > bc_h264_coder_bits_as_satd (coder, coder->canvas.tools->effort.intra_4x4_above))
     costs[BC_H264_MB_I4X4] = choose_block_modes (coder, &border, BC_H264_MB_I4X4,
         with_margin (coder, costs[best]), choice->modes[BC_H264_MB_I4X4]);
   best = costs[BC_H264_MB_I4X4] < costs[best] ? BC_H264_MB_I4X4 : best;

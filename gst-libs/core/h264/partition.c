@@ -56,7 +56,7 @@ refine_both (const BcH264Coder *coder, Candidate pair[2], BcBlockSize size, int 
   const int range_y = 4 * coder->canvas.tools->sequence.mv_range_y;
 
   for (int list = 0; list < 2; list++) {
-    for (int i = -1; i < (coder->canvas.tools->effort.refine_bi ? 4 : 0); i++) {
+    for (int i = -1; i < (coder->canvas.tools->effort.thorough_bi ? 4 : 0); i++) {
       const BcH264Mv before = pair[list].mv;
       const BcH264Mv mv =
           i < 0 ? pair[list].predicted : (BcH264Mv){ before.x + steps[i].x, before.y + steps[i].y };
@@ -87,7 +87,7 @@ choose_lists (const BcH264Partitioner *self, const Candidate found[2], unsigned 
 
   set_block (&layout->motion, cover, better, found[better].ref, found[better].mv);
   set_block (&layout->motion, cover, !better, BC_H264_REF_UNUSED, (BcH264Mv){ 0 });
-  if (searched == 3) {
+  if (searched == 3 && (layout->partition == BC_BLOCK_16X16 || layout->partition == BC_BLOCK_8X8)) {
     Candidate pair[2] = { found[0], found[1] };
     int both = cost_of_both (self->coder, pair, layout->partition, quarter);
 
@@ -165,6 +165,8 @@ bc_h264_partition_whole (BcH264Partitioner *partitioner, BcH264Layout *layout)
   partitioner->lists = 2 * partitioner->n_lists - 1;
   layout->cost = choose_lists (partitioner, found, partitioner->lists, 0, layout) +
       bc_h264_coder_bits_as_satd (coder, partition_bits[partitioner->n_lists - 1][BC_BLOCK_16X16]);
+  if (!coder->canvas.tools->effort.thorough_bi)
+    partitioner->lists = (layout->motion.ref[0][0] >= 0) | (layout->motion.ref[1][0] >= 0) << 1;
 }
 
 /* Quarters search in full. Halves then only choose between what their quarters found. */

@@ -9,6 +9,11 @@
 /* A row tells the next how far it is after this many macroblocks. */
 #define REPORT_EVERY 4
 
+/* The rows of a band share their prices. Those have learnt from all bands above but the last,
+ * which other threads may still be working on. */
+#define N_BANDS 10
+#define MIN_BAND_HEIGHT 2
+
 typedef struct {
   BcH264Coder coder;
   BcH264Residual *residuals; /* of its row, until that is written */
@@ -29,7 +34,8 @@ struct BcH264PictureCoder {
   const BcH264PictureJob *job;
   BcH264Slice slice;
   BcH264Canvas canvas;
-  BcH264BitModel model;
+  BcH264BitModel models[N_BANDS];
+  int band_height; /* rows */
   bool reconstructs;
 
   BcH264Entropy entropy BC_ALIGNED (64);
@@ -50,11 +56,11 @@ bc_h264_picture_coder_new (const BcH264Tools *tools, BcWorkers *workers)
   self->rows = bc_alloc (sequence->mb_height * sizeof (Row));
   for (int y = 0; y < sequence->mb_height; y++)
     bc_progress_init (&self->rows[y].progress);
+  self->band_height = MAX (bc_div_up (sequence->mb_height, N_BANDS), MIN_BAND_HEIGHT);
   self->header = g_byte_array_new ();
   self->canvas = (BcH264Canvas){
     .tools = tools,
     .slice = &self->slice,
-    .model = &self->model,
     .mbs = g_new0 (BcH264Mb, sequence->mb_width * sequence->mb_height),
     .bottoms = g_new0 (BcH264Bottom, sequence->mb_width * sequence->mb_height),
   };
@@ -150,6 +156,26 @@ next_stage (BcH264PictureCoder *self, int y, int stage)
 }
 
 static void
+take_prices (BcH264PictureCoder *self, Thread *thread, int y)
+{
+  const int band = y / self->band_height;
+  BcH264Canvas canvas = self->canvas;
+
+  if (band >= 2)
+    bc_progress_wait (&self->rows[(band - 1) * self->band_height - 1].progress,
+        self->tools->sequence.mb_width + 1);
+  canvas.model = &self->models[band >= 2 && 1 ? band : 0];
+  bc_h264_coder_start (&thread->coder, &canvas);
+}
+
+static void
+make_prices (BcH264PictureCoder *self, int band)
+{
+  bc_h264_bit_model_init (&self->models[band], self->job->history, &self->entropy.cabac.counts,
+      self->slice.cabac_table, self->slice.qp, self->tools->settings.interlaced);
+}
+
+static void
 code_row (void *data, int y, int thread_index)
 {
   BcH264PictureCoder *self = data;
@@ -161,14 +187,18 @@ code_row (void *data, int y, int thread_index)
       ? bc_h264_preselection_row (
             job->preselection, self->slice.part, y, job->preselection_is_running)
       : NULL;
-  const int qp = bc_h264_row_control_qp (&self->control);
 
+  take_prices (self, thread, y);
+
+  const int qp = bc_h264_row_control_qp (&self->control);
   decide_row (self, thread, y, qp, choices);
   next_stage (self, y, 0);
 
   bc_h264_write_row (&self->entropy, &self->slice, &tools->sequence, y, row, thread->residuals);
   bc_h264_row_control_report (
       &self->control, y, qp, 8.0 * (double) bc_h264_cabac_size (&self->entropy.cabac));
+  if ((y + 1) % self->band_height == 0 && y + 1 + self->band_height < tools->sequence.mb_height)
+    make_prices (self, y / self->band_height + 2);
   next_stage (self, y, 1);
 
   if (self->reconstructs)
@@ -197,16 +227,13 @@ bc_h264_picture_coder_run (BcH264PictureCoder *self, const BcH264PictureJob *job
   slice->cabac_table = slice->type == BC_H264_SLICE_I
       ? BC_H264_CABAC_INIT_I
       : bc_h264_bin_history_best_table (job->history, slice->qp);
-  bc_h264_bit_model_init (
-      &self->model, job->history, slice->cabac_table, slice->qp, tools->settings.interlaced);
 
   bc_h264_write_slice_header (self->header, &tools->settings, &tools->sequence, slice);
   bc_h264_cabac_start (cabac, self->header, slice->cabac_table, slice->qp);
   self->entropy.qp = slice->qp;
   self->entropy.qp_changed = false;
   bc_h264_row_control_start (&self->control, budget, job->source, slice->type == BC_H264_SLICE_I);
-  for (int i = 0; i < bc_workers_count (self->workers); i++)
-    bc_h264_coder_start (&self->threads[i].coder, &self->canvas);
+  make_prices (self, 0);
   for (int y = 0; y < tools->sequence.mb_height; y++)
     bc_progress_set (&self->rows[y].progress, 0);
 

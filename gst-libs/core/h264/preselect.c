@@ -10,8 +10,8 @@ struct BcH264Preselection {
   BcH264Canvas canvas;
   BcH264Slice slice;
   BcH264BitModel model;
-  BcH264SliceType types[2];
-  int qps[2];
+  BcH264Plan plan;
+  int qp;
 
   BcH264IntraChoice *choices;
   int n_rows; /* done, counting on through both parts */
@@ -31,7 +31,6 @@ bc_h264_preselection_new (const BcH264Tools *tools)
     .mbs = g_new0 (BcH264Mb, n_mbs),
     .bottoms = g_new0 (BcH264Bottom, n_mbs),
   };
-  self->slice.type = BC_H264_SLICE_I;
   self->choices = g_new0 (BcH264IntraChoice, n_mbs * tools->sequence.n_parts);
   bc_progress_init (&self->progress);
   return self;
@@ -48,28 +47,24 @@ bc_h264_preselection_free (BcH264Preselection *self)
 }
 
 void
-bc_h264_preselection_begin (BcH264Preselection *self, const BcH264Source *source,
-    const BcH264SliceType types[2], const int qps[2])
+bc_h264_preselection_begin (BcH264Preselection *self, const BcH264Plan *plan, int qp)
 {
-  self->canvas.source = source;
-  memcpy (self->types, types, sizeof self->types);
-  memcpy (self->qps, qps, sizeof self->qps);
+  self->canvas.source = plan->source;
+  self->plan = *plan;
+  self->qp = qp;
   self->n_rows = 0;
   bc_progress_set (&self->progress, 0);
 }
 
-/* Where the look-ahead found a good match in the frame before, intra will not win. A B picture
- * has two frames to predict from, and nearer ones than a P picture. */
+/* Where the look-ahead found a good match in the frame before, intra will not win. */
 static bool
 could_be_intra (const BcH264Coder *coder, BcH264SliceType type)
 {
   const BcH264Difficulty difficulty = coder->canvas.source->difficulty[coder->index];
 
-  if (type == BC_H264_SLICE_I || coder->canvas.source->is_cut)
-    return true;
-  if (type == BC_H264_SLICE_P)
-    return difficulty.inter * 4 > difficulty.intra + bc_h264_coder_bits_as_satd (coder, 0);
-  return difficulty.inter * 1 > difficulty.intra + bc_h264_coder_bits_as_satd (coder, 8);
+  return type == BC_H264_SLICE_I ||
+      100 * difficulty.inter >= coder->canvas.tools->effort.intra_gate[type] *
+          (difficulty.intra + bc_h264_coder_bits_as_satd (coder, 8));
 }
 
 static void
@@ -78,9 +73,12 @@ start_part (BcH264Preselection *self, int part)
   const BcH264Settings *settings = &self->canvas.tools->settings;
 
   self->slice.part = part;
+  self->slice.type = settings->preselect_cost == BC_H264_PRESELECT_CODED
+      ? BC_H264_SLICE_I
+      : bc_h264_plan_slice_type (&self->plan, part);
   if (settings->preselect_cost == BC_H264_PRESELECT_CODED)
-    bc_h264_bit_model_init (&self->model, &(BcH264BinHistory){ 0 }, BC_H264_CABAC_INIT_I,
-        bc_clip (self->qps[part], 0, BC_H264_MAX_QP), settings->interlaced);
+    bc_h264_bit_model_init (&self->model, &(BcH264BinHistory){ 0 }, &(BcH264BinCounts){ 0 },
+        BC_H264_CABAC_INIT_I, bc_clip (self->qp, 0, BC_H264_MAX_QP), settings->interlaced);
   bc_h264_coder_start (&self->coder, &self->canvas);
 }
 
@@ -96,12 +94,12 @@ choose_next_row (BcH264Preselection *self)
   if (y == 0)
     start_part (self, part);
   for (int x = 0; x < tools->sequence.mb_width; x++) {
-    bc_h264_coder_enter (coder, x, y, self->qps[part]);
+    bc_h264_coder_enter (coder, x, y, self->qp);
     if (tools->settings.preselect_cost == BC_H264_PRESELECT_CODED) {
       bc_h264_intra_search (coder, G_MAXINT, &choices[x]);
       bc_h264_reconstruct (coder, coder->best);
       bc_h264_coder_leave (coder);
-    } else if (could_be_intra (coder, self->types[part])) {
+    } else if (could_be_intra (coder, self->slice.type)) {
       bc_h264_intra_choose (coder, &choices[x]);
     } else {
       choices[x].sizes = 0;

@@ -3,6 +3,7 @@
  * alone, so that it can run ahead of the coding loop. */
 #pragma once
 
+#include "core/h264/gop.h"
 #include "core/h264/intra.h"
 
 /* The choices for one frame. */
@@ -11,10 +12,9 @@ typedef struct BcH264Preselection BcH264Preselection;
 BcH264Preselection *bc_h264_preselection_new (const BcH264Tools *tools);
 void bc_h264_preselection_free (BcH264Preselection *self);
 
-/* Points it at a frame, with the slice type and likely QP of each part. Nothing may still be
+/* Points it at a frame, with its likely QP. Nothing may still be
  * running on it. */
-void bc_h264_preselection_begin (BcH264Preselection *self, const BcH264Source *source,
-    const BcH264SliceType types[2], const int qps[2]);
+void bc_h264_preselection_begin (BcH264Preselection *self, const BcH264Plan *plan, int qp);
 
 /* Does all that is left. This is the call for a thread of its own. */
 void bc_h264_preselection_run (BcH264Preselection *self);

@@ -81,8 +81,7 @@ foresee (const BcH264RateControl *control, const BcH264Plan *plans, int n_plans,
 
     *frame = (Forecast){ 0, plans[i].type == BC_H264_SLICE_I };
     for (int part = 0; part < control->tools->sequence.n_parts; part++)
-      frame->bits +=
-          expected_bits (control, &plans[i], part, bc_h264_plan_qp_offset (&plans[i], part));
+      frame->bits += expected_bits (control, &plans[i], part, bc_h264_plan_qp_offset (&plans[i]));
   }
 }
 
@@ -105,7 +104,9 @@ foresee_waiting (const BcH264RateControl *control, const BcH264Source *last_plan
     BcH264Source *const *waiting, int n_waiting, int position, int horizon, Future *future)
 {
   const BcH264Source *last = n_waiting ? waiting[n_waiting - 1] : last_planned;
-  BcH264Source typical = { .intra_cost = last->intra_cost, .inter_cost = last->inter_cost };
+  BcH264Source typical = {
+    .scan = last->scan, .intra_cost = last->intra_cost, .inter_cost = last->inter_cost
+  };
 
   /* The first frame of a scene says nothing about how well the next will be predicted. */
   if (last->is_cut || last->number == 0)
@@ -133,20 +134,19 @@ is_affordable (const BcH264RateControl *control, const Future *future, double ba
   const double reserve = MIN (RESERVE * settings->buffer_size, control->fullness / 2);
   /* A second field's bits arrive after the first has left. */
   const double late = refill * (control->tools->sequence.n_parts - 1) / 4;
-  double fullness = control->fullness, balance = control->fullness;
+  double fullness = control->fullness;
 
   for (int i = 0; i < future->length; i++) {
     const double bits = future->frames[i].bits * scale;
 
-    /* Trouble that lies beyond a full buffer cannot be helped by saving now. */
     if (fullness - bits + late < reserve)
       return false;
     fullness += refill - bits;
-    balance += refill - bits;
-    if (fullness >= settings->buffer_size && i > 0)
-      fullness = INFINITY;
+    /* What lies beyond a full buffer cannot be helped by saving now. */
+    if (fullness >= settings->buffer_size)
+      return true;
   }
-  return balance >= MIN (TARGET_FULLNESS * settings->buffer_size, settings->buffer_size - refill);
+  return fullness >= MIN (TARGET_FULLNESS * settings->buffer_size, settings->buffer_size - refill);
 }
 
 void
@@ -182,13 +182,13 @@ bc_h264_rate_control_plan (BcH264RateControl *control, const BcH264Plan *plans, 
 }
 
 int
-bc_h264_rate_control_qp (const BcH264RateControl *control, const BcH264Plan *plan, int part)
+bc_h264_rate_control_qp (const BcH264RateControl *control, const BcH264Plan *plan)
 {
   const int highest = control->tools->settings.rate_mode == BC_H264_RATE_CQP
       ? BC_H264_MAX_QP
       : BC_H264_MINIMAL_QP - 1;
 
-  return bc_clip ((int) lrint (control->base_qp) + bc_h264_plan_qp_offset (plan, part), 0, highest);
+  return bc_clip ((int) lrint (control->base_qp) + bc_h264_plan_qp_offset (plan), 0, highest);
 }
 
 BcH264Budget
@@ -196,7 +196,7 @@ bc_h264_rate_control_budget (
     const BcH264RateControl *control, const BcH264Plan *plan, int part, double extra_bits)
 {
   const BcH264Settings *settings = &control->tools->settings;
-  BcH264Budget budget = { bc_h264_rate_control_qp (control, plan, part), 0, INFINITY, INFINITY };
+  BcH264Budget budget = { bc_h264_rate_control_qp (control, plan), 0, INFINITY, INFINITY };
 
   if (settings->rate_mode == BC_H264_RATE_CQP)
     return budget;

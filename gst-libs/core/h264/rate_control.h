@@ -41,7 +41,7 @@ void bc_h264_rate_control_plan (BcH264RateControl *control, const BcH264Plan *pl
     BcH264Source *const *waiting, int n_waiting, int position);
 
 /* With the base as it is now. */
-int bc_h264_rate_control_qp (const BcH264RateControl *control, const BcH264Plan *plan, int part);
+int bc_h264_rate_control_qp (const BcH264RateControl *control, const BcH264Plan *plan);
 
 /* `extra_bits` are those of the access unit outside its slice. */
 BcH264Budget bc_h264_rate_control_budget (

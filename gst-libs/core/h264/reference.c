@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "core/h264/pages.h"
+
 /* Half samples are needed this far out: the overhang, and the block beyond it. */
 #define INTERPOLATED_MARGIN 24
 
@@ -11,6 +13,26 @@ static ptrdiff_t
 padded_stride (int width)
 {
   return bc_round_up (width + 2 * BC_H264_MARGIN, 64) | 64;
+}
+
+/* A quarter sample is the mean of the two nearest points of the half-sample grid. On a diagonal,
+ * those are the two that are half in one direction only (8.4.2.2.1). */
+static void
+locate_fractions (BcH264Reference *picture)
+{
+  for (int y = 0; y < 4; y++) {
+    for (int x = 0; x < 4; x++) {
+      const int crossed = x & y & ~((x >> 1) + (y >> 1)) & 1;
+
+      for (int i = 0; i < 2; i++) {
+        const int half_x = (x + i) >> 1, half_y = (y + (i ^ crossed)) >> 1;
+
+        picture->fractions[y][x][i] =
+            (int32_t) (((half_x & 1) + 2 * (half_y & 1)) * picture->plane_size +
+                (half_y >> 1) * picture->stride + (half_x >> 1));
+      }
+    }
+  }
 }
 
 BcH264StoredFrame *
@@ -23,11 +45,10 @@ bc_h264_stored_frame_new (const BcH264Settings *settings, const BcH264Sequence *
   const ptrdiff_t rows = (ptrdiff_t) n_parts * (sequence->mb_height * 16 + 2 * BC_H264_MARGIN);
   const ptrdiff_t plane_size = rows * stride + 320, chroma_size = rows / 2 * chroma_stride;
 
-  /* calloc leaves untouched pages unmapped, such as the half samples of a non-reference frame. */
-  frame->memory = g_malloc0 (4 * plane_size + 2 * chroma_size + 128);
+  frame->memory = bc_h264_alloc_pages (4 * plane_size + 2 * chroma_size + 64);
   frame->travel = g_new0 (BcH264Mv, n_mbs);
 
-  uint8_t *start = (uint8_t *) frame->memory + (-(uintptr_t) frame->memory & 63) + BC_H264_MARGIN;
+  uint8_t *start = (uint8_t *) frame->memory + BC_H264_MARGIN;
   frame->picture = (BcPicture){ .depth = 8, .subsampling = BC_CHROMA_420 };
   frame->picture.plane[0] = (BcPlane){ start + stride * n_parts * BC_H264_MARGIN, stride,
     settings->width, settings->height };
@@ -50,6 +71,7 @@ bc_h264_stored_frame_new (const BcH264Settings *settings, const BcH264Sequence *
       .travel = frame->travel,
       .parity = n_parts == 1 ? BC_PARITY_FRAME : BC_PARITY_TOP + i,
     };
+    locate_fractions (&frame->parts[i]);
   }
   return frame;
 }
@@ -60,7 +82,7 @@ bc_h264_stored_frame_free (BcH264StoredFrame *frame)
   g_free (frame->parts[0].colocated);
   g_free (frame->parts[1].colocated);
   g_free (frame->travel);
-  g_free (frame->memory);
+  g_aligned_free (frame->memory);
   g_free (frame);
 }
 

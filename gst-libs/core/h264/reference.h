@@ -26,6 +26,7 @@ typedef struct {
   uint8_t *luma;
   uint8_t *chroma[2];
   ptrdiff_t stride, chroma_stride, plane_size;
+  int32_t fractions[4][4][2]; /* from a whole sample to the two that make each quarter sample */
   int mb_width, mb_height;
   BcH264Colocated *colocated;
   const BcH264Mv *travel; /* see BcH264Source */
@@ -53,17 +54,14 @@ void bc_h264_reference_extend_row (const BcH264Reference *picture, int y);
 void bc_h264_reference_interpolate_row (
     const BcH264Reference *picture, const BcH264InterpolateDsp *dsp, int y);
 
-/* The two blocks whose mean is the luma prediction at a position in quarter samples. They are the
- * nearest points of the half-sample grid; on a diagonal, the two that are half in one direction. */
+/* The two blocks whose mean is the luma prediction, at quarter samples from `origin`. */
 static inline void
-bc_h264_reference_blocks (const BcH264Reference *picture, int x, int y, const uint8_t *blocks[2])
+bc_h264_reference_blocks (
+    const BcH264Reference *picture, const uint8_t *origin, int x, int y, const uint8_t *blocks[2])
 {
-  const int x0 = x >> 1, x1 = (x + 1) >> 1;
-  const int swap = x & y & ~(x0 + (y >> 1)) & 1;
-  const int y0 = (y >> 1) + swap, y1 = ((y + 1) >> 1) - swap;
+  const int32_t *offsets = picture->fractions[y & 3][x & 3];
 
-  blocks[0] = picture->luma + ((x0 & 1) + 2 * (y0 & 1)) * picture->plane_size +
-      (y0 >> 1) * picture->stride + (x0 >> 1);
-  blocks[1] = picture->luma + ((x1 & 1) + 2 * (y1 & 1)) * picture->plane_size +
-      (y1 >> 1) * picture->stride + (x1 >> 1);
+  origin += (y >> 2) * picture->stride + (x >> 2);
+  blocks[0] = origin + offsets[0];
+  blocks[1] = origin + offsets[1];
 }

@@ -283,6 +283,33 @@ bc_h264_code_chroma (const BcH264Coder *coder, BcH264Trial *trial)
   return cost;
 }
 
+static int
+levels_bits_bound (const int16_t *levels, uint64_t mask)
+{
+  int bits = 0;
+
+  while (mask) {
+    const int size = levels[bc_h264_take_bit (&mask)];
+
+    bits += 5 + 3 * bc_log2 (ABS (size)) / 2;
+  }
+  return bits;
+}
+
+int
+bc_h264_residual_bits_bound (const BcH264Trial *trial)
+{
+  const BcH264Residual *residual = &trial->residual;
+  int bits = 0;
+
+  for (int i = 0; i < 4; i++)
+    bits +=
+        trial->mb.cbp >> i & 1 ? levels_bits_bound (residual->luma[i], residual->luma_mask[i]) : 0;
+  for (int i = 0; i < 2 && trial->mb.cbp >= 32; i++)
+    bits += levels_bits_bound (residual->chroma[i], residual->chroma_mask[i]);
+  return bits;
+}
+
 /* `dc` holds the four blocks' DC coefficients if they were coded apart. */
 static void
 reconstruct_quad (const BcH264Coder *coder, BcH264BlockKind kind, uint8_t *samples,

@@ -36,5 +36,8 @@ float bc_h264_code_chroma (const BcH264Coder *coder, BcH264Trial *trial);
 float bc_h264_code_intra_4x4 (const BcH264Coder *coder, BcH264Trial *trial, int block);
 float bc_h264_code_intra_8x8 (const BcH264Coder *coder, BcH264Trial *trial, int block);
 
+/* A generous count of the levels' bits, which does not depend on what the prices have learnt. */
+int bc_h264_residual_bits_bound (const BcH264Trial *trial);
+
 /* Adds whatever of the residual is not yet in the samples. */
 void bc_h264_reconstruct (const BcH264Coder *coder, BcH264Trial *trial);

@@ -4,32 +4,26 @@
 #include <float.h>
 
 #include "core/h264/level.h"
+#include "core/h264/macroblock.h"
 
 #define HIGHEST_LEVEL 62
 
 static const BcH264Effort efforts[] = {
-  [BC_H264_PRESET_SUPERFAST] = { .frame_refs = 1,
-      .field_refs = 2,
-      .skip_at_once = 60,
-      .skip_if_empty = FLT_MAX,
-      .split_above = FLT_MAX,
-      .quarter_steps = 1 },
-  [BC_H264_PRESET_VERYFAST] = { .frame_refs = 1,
-      .field_refs = 2,
-      .skip_at_once = 20,
-      .skip_if_empty = 60,
-      .split_above = 60,
-      .quarter_steps = 2,
-      .inter_4x4 = true },
-  [BC_H264_PRESET_MEDIUM] = { .frame_refs = 2,
-      .field_refs = 3,
-      .skip_at_once = 6,
-      .skip_if_empty = 12,
-      .split_above = 25,
-      .quarter_steps = 4,
-      .inter_4x4 = true,
-      .refine_bi = true,
-      .intra_margin = 25 },
+  [BC_H264_PRESET_SUPERFAST] = {
+    .frame_refs = 1, .field_refs = 2,
+    .skip_at_once = 30, .skip_if_empty = 50, .split_above = 500, .quarter_steps = 1, .retry_4x4_above = 100,
+    .intra_gate = { 50, 150 }, .intra_4x4_above = 500, .intra_margin = { 0, 0, 20 },
+  },
+  [BC_H264_PRESET_VERYFAST] = {
+    .frame_refs = 1, .field_refs = 3,
+    .skip_at_once = 12, .skip_if_empty = 20, .split_above = 200, .quarter_steps = 2, .satd_types = 1 << BC_H264_SLICE_P,
+    .intra_gate = { 10, 100 }, .intra_4x4_above = 150, .intra_margin = { 10, 10, 50 },
+  },
+  [BC_H264_PRESET_MEDIUM] = {
+    .frame_refs = 2, .field_refs = 3,
+    .skip_at_once = 5, .skip_if_empty = 8, .split_above = 90, .quarter_steps = 4, .satd_types = 1 << BC_H264_SLICE_P | 1 << BC_H264_SLICE_B,
+    .thorough_bi = true, .intra_gate = { 0, 40 }, .intra_4x4_above = 60, .intra_margin = { 30, 30, 80 },
+  },
 };
 
 const BcH264Effort *

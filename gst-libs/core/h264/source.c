@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "core/h264/pages.h"
+
 /* Macroblock rows that one job imports. */
 #define BAND 4
 
@@ -18,7 +20,7 @@ bc_h264_source_new (const BcH264Sequence *sequence)
   const size_t n_mbs = (size_t) sequence->mb_width * sequence->mb_height;
   BcH264Source *source = g_new0 (BcH264Source, 1);
 
-  source->tiles = g_aligned_alloc (n_mbs * sequence->n_parts, BC_H264_TILE_SIZE, 64);
+  source->tiles = bc_h264_alloc_pages (n_mbs * sequence->n_parts * BC_H264_TILE_SIZE);
   source->qp_offsets = g_new (int8_t, n_mbs);
   source->difficulty = g_new (BcH264Difficulty, n_mbs);
   source->velocity = g_new (BcH264Mv, n_mbs);
