@@ -3,6 +3,11 @@ if not mpegts_dep.found()
   subdir_done()
 endif
 
-sources = run_command(finder, '\.c$', check: true).stdout().split()
-plugins += library('gstbcmpegts', sources,
-  dependencies: [plugin_dep, mpegts_dep], kwargs: plugin_kwargs)
+# The work on packets, which the fuzzer links too.
+ts_tagger_dep = declare_dependency(
+  sources: files('tspmt.c', 'tssections.c', 'tstagger.c', 'tsvideo.c'),
+  include_directories: '.',
+  dependencies: [plugin_dep, mpegts_dep])
+
+plugins += library('gstbcmpegts', 'gsttschromatag.c', 'plugin.c',
+  dependencies: ts_tagger_dep, kwargs: plugin_kwargs)

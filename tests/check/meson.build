@@ -24,9 +24,11 @@ add_test_setup('sanitizers', timeout_multiplier: 3, env: {
   'TSAN_OPTIONS': 'halt_on_error=1:die_after_fork=0:ignore_noninstrumented_modules=1:report_thread_leaks=0:detect_deadlocks=0',
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
 })
-if get_option('b_sanitize') == 'thread'
+sanitizer_support = {'thread': 'tsan_glib.c', 'address': 'asan_startup.c'}
+sanitizer = get_option('b_sanitize').split(',')[0]
+if sanitizer in sanitizer_support
   check_deps += declare_dependency(link_args: '-rdynamic', link_whole:
-    static_library('tsan_glib', sanitizers_dir / 'tsan_glib.c', dependencies: gst_dep))
+    static_library('sanitizer', sanitizers_dir / sanitizer_support[sanitizer], dependencies: gst_dep))
 endif
 
 # Those that ThreadSanitizer runs too.

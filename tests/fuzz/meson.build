@@ -4,7 +4,13 @@ fuzz_env = check_env
 foreach source : parsers
   parser = source.substring(0, -2)
   name = 'fuzz_' + parser
-  deps = [plugin_dep, gst_check_dep, mpegts_dep]
+  deps = [check_deps]
+  if parser == 'pmt'
+    if not mpegts_dep.found()
+      continue
+    endif
+    deps += ts_tagger_dep
+  endif
   if get_option('fuzzers')
     executable(name, source, link_args: '-fsanitize=fuzzer', dependencies: deps)
   else

@@ -38,7 +38,7 @@ typedef struct {
   int times_seen[MAX_FRAMES];
   int height[MAX_FRAMES];
   gboolean has_verdict[MAX_FRAMES];
-  int coded_frames;
+  int coded_fields;
   int packets_lost;
 } Record;
 
@@ -74,9 +74,9 @@ watch_input_of (
 }
 
 static GstPadProbeReturn
-count_coded_frame (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+count_coded_field (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
-  g_atomic_int_inc (&((Record *) data)->coded_frames);
+  g_atomic_int_inc (&((Record *) data)->coded_fields);
   return GST_PAD_PROBE_OK;
 }
 
@@ -84,7 +84,7 @@ static GstPadProbeReturn
 lose_packets (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
   Record *record = data;
-  const int frame = g_atomic_int_get (&record->coded_frames);
+  const int frame = g_atomic_int_get (&record->coded_fields) / 2;
 
   if (frame < PACKETS_LOST || record->packets_lost >= PACKETS_BACK - PACKETS_LOST)
     return GST_PAD_PROBE_OK;
@@ -191,7 +191,7 @@ GST_START_TEST (test_signal_loss_mode_change_and_lost_packets_do_not_stop_it)
   Record record = { 0 };
 
   gst_meta_register_custom (AUDIO_META, no_tags, NULL, NULL, NULL);
-  watch_input_of (sender, "parser", count_coded_frame, &record);
+  watch_input_of (sender, "parser", count_coded_field, &record);
   watch_input_of (sender, "out", lose_packets, &record);
   watch_input_of (receiver, "monitor", note_arrival, &record);
   broadcast (hops, &record);
