@@ -290,6 +290,23 @@ keep_for_replay (GstBcBlockInfoDec *self, GstVideoCodecFrame *frame)
   }
 }
 
+/* Each field has captions of its own; of any other kind, the first field's meta stands. */
+static void
+add_field_metas (GstBuffer *first, GstBuffer *second)
+{
+  GstMetaTransformCopy whole = { FALSE, 0, (gsize) -1 };
+  gpointer state = NULL;
+  GstMeta *meta;
+
+  while ((meta = gst_buffer_iterate_meta (second, &state))) {
+    const GstMetaInfo *info = meta->info;
+
+    if (info->transform_func &&
+        (info->api == GST_VIDEO_CAPTION_META_API_TYPE || !gst_buffer_get_meta (first, info->api)))
+      info->transform_func (first, meta, second, g_quark_from_static_string ("gst-copy"), &whole);
+  }
+}
+
 /* Parsers give each field picture a buffer of half the duration. The first then stands for the
  * frame, and takes over the second's time and metas. */
 static void
@@ -304,7 +321,7 @@ merge_second_field (GstBcBlockInfoDec *self, GstVideoCodecFrame *second)
       first->duration + second->duration < frame_period (&self->input->info) * 5 / 4) {
     first->duration += second->duration;
     first->input_buffer = gst_buffer_make_writable (first->input_buffer);
-    gst_buffer_copy_into (first->input_buffer, second->input_buffer, GST_BUFFER_COPY_META, 0, -1);
+    add_field_metas (first->input_buffer, second->input_buffer);
   }
   gst_video_codec_frame_unref (first);
 }

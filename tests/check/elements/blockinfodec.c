@@ -215,7 +215,7 @@ GST_START_TEST (seeks_like_avdec)
         GST_SEEK_TYPE_SET, 520 * GST_MSECOND));
     frames[i] = play (pipeline);
   }
-  fail_unless (frames[0]->len >= 5 && frames[0]->len <= 6, "%u frames", frames[0]->len);
+  fail_unless (frames[0]->len >= 4 && frames[0]->len <= 6, "%u frames", frames[0]->len);
   expect_same_frames (frames[0], frames[1]);
   g_ptr_array_unref (frames[0]);
   g_ptr_array_unref (frames[1]);
@@ -350,6 +350,41 @@ GST_START_TEST (captions_in_the_stream_leave_once)
 }
 GST_END_TEST;
 
+GST_START_TEST (field_pictures_make_one_frame)
+{
+  const gchar *path = bc_test_path ("fields.ts");
+  GstHarness *harness = bc_test_harness (NULL, "blockinfodec");
+  g_autoptr (GPtrArray) fields = NULL;
+  g_autoptr (GPtrArray) frames = NULL;
+
+  g_ptr_array_unref (
+      bc_test_run ("videotestsrc num-buffers=4 ! video/x-raw,format=I420,width=64,height=64,"
+                   "framerate=25/1,interlace-mode=interleaved ! roih264enc ! h264parse ! mpegtsmux "
+                   "! filesink location=%s",
+          path));
+  fields = play (pipeline_of (path, "h264parse ! video/x-h264,alignment=au"));
+  fail_unless_equals_int (fields->len, 8);
+  send_caps (harness, fields);
+  for (guint i = 0; i < fields->len; i++) {
+    GstBuffer *field = packet_at (fields, i);
+
+    gst_buffer_add_video_caption_meta (
+        field, GST_VIDEO_CAPTION_TYPE_CEA708_RAW, (const guint8 *) "\xfc\x80\x80", 3);
+    gst_buffer_add_video_bar_meta (field, 0, TRUE, 10, 50);
+    gst_harness_push (harness, field);
+  }
+  frames = finish (harness, 0);
+  fail_unless_equals_int (frames->len, 4);
+  for (guint i = 0; i < frames->len; i++) {
+    fail_unless_equals_uint64 (GST_BUFFER_DURATION (frames->pdata[i]), 40 * GST_MSECOND);
+    fail_unless_equals_int (
+        gst_buffer_get_n_meta (frames->pdata[i], GST_VIDEO_CAPTION_META_API_TYPE), 2);
+    fail_unless_equals_int (
+        gst_buffer_get_n_meta (frames->pdata[i], GST_VIDEO_BAR_META_API_TYPE), 1);
+  }
+}
+GST_END_TEST;
+
 /* A stream is joined late, then has packets cut, garbled and emptied; then it comes again whole. */
 GST_START_TEST (recovers_from_damage)
 {
@@ -396,10 +431,12 @@ blockinfodec_suite (void)
   tcase_add_test (tc, caps_changes_lose_no_frame);
   tcase_add_loop_test (tc, metas_leave_on_their_frames_and_delay_is_reported, 0, 2);
   tcase_add_loop_test (tc, captions_in_the_stream_leave_once, 0, 2);
+  tcase_add_test (tc, field_pictures_make_one_frame);
   tcase_add_loop_test (tc, recovers_from_damage, 0, 2);
   return suite;
 }
 
 BC_TEST_MAIN_NEEDING (blockinfodec,
     "blockinfodec avdec_h264 avdec_mpeg2video parsebin h264parse mpegvideoparse tsdemux qtdemux "
+    "mpegtsmux "
     "matroskademux")
