@@ -1,12 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Transport streams through tschromatag: packets, PAT, PMT, PES and SEI. */
-#include <gst/check/gstharness.h>
-#include <stdlib.h>
-
+/* Transport streams through tschromatag's parser: packets, PAT, PMT, PES and SEI. */
 #include "fuzz.h"
+#include "tspmt.h"
+#include "tstagger.h"
 
 #define PACKET 188
-#define EXIT_SKIPPED 77
 
 /* No mutation passes a CRC by luck, so sections that lie within one packet get theirs mended. */
 static void
@@ -32,28 +30,25 @@ int
 LLVMFuzzerTestOneInput (const uint8_t *data, size_t size)
 {
   g_autofree uint8_t *stream = g_memdup2 (data, size);
+  g_autoptr (GByteArray) output = g_byte_array_new ();
+  g_autoptr (GstElement) element = NULL;
   const size_t chunk = size % 2 ? 61 : 7 * PACKET;
-  g_autoptr (GstBuffer) output = NULL;
-  GstHarness *harness;
+  BcTsTagger *tagger;
 
   gst_init (NULL, NULL);
-  if (!gst_registry_check_feature_version (gst_registry_get (), "tschromatag", 0, 0, 0))
-    exit (EXIT_SKIPPED);
+  gst_mpegts_initialize ();
   for (size_t at = 0; at + PACKET <= size; at += PACKET)
     mend_crc (stream + at);
 
-  harness = gst_harness_new ("tschromatag");
-  gst_harness_set_src_caps_str (harness, "video/mpegts,systemstream=true,packetsize=188");
-  for (size_t at = 0; at < size; at += chunk) {
-    const GstFlowReturn flow =
-        gst_harness_push (harness, gst_buffer_new_memdup (stream + at, MIN (chunk, size - at)));
-
-    g_assert (flow == GST_FLOW_OK);
-  }
-  gst_harness_push_event (harness, gst_event_new_eos ());
-  output = gst_harness_take_all_data_as_buffer (harness);
+  element = gst_object_ref_sink (gst_bin_new (NULL));
+  tagger = bc_ts_tagger_new (element, 0xf0);
+  bc_ts_tagger_look_ahead (tagger, stream, size);
+  bc_ts_tagger_drain (tagger, NULL);
+  for (size_t at = 0; at < size; at += chunk)
+    bc_ts_tagger_push (tagger, stream + at, MIN (chunk, size - at), output);
+  bc_ts_tagger_drain (tagger, output);
+  bc_ts_tagger_free (tagger);
   /* Only whole packets are added, or dropped as repeats. */
-  g_assert (gst_buffer_get_size (output) % PACKET == size % PACKET);
-  gst_harness_teardown (harness);
+  g_assert (output->len % PACKET == size % PACKET);
   return 0;
 }
