@@ -212,7 +212,7 @@ bc_vui_rewrite_sps (
   if (level == 0)
     return false;
   *facts = sps.facts;
-  facts->level_idc = MAX (level, sps.facts.level_idc);
+  facts->level_idc = MAX (MAX (level, vui->least_level_idc), sps.facts.level_idc);
 
   bc_bit_writer_init (&writer, g_byte_array_set_size (out, 0));
   copy_bits (&writer, rbsp, 0, sps.vui_flag);

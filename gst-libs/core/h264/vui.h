@@ -21,6 +21,7 @@ typedef struct {
   int64_t bitrate;     /* bits a second, a multiple of 64; 0 leaves the HRD out */
   int64_t buffer_size; /* bits, a multiple of 16 */
   bool constant_rate;
+  int least_level_idc;
 } BcVui;
 
 /* Sets `out` to the RBSP of a High profile SPS with that VUI, which announces pic_struct. The

@@ -149,7 +149,7 @@ begin_sequence (GstBcRoiEncoder *self)
   priv->in_sequence = TRUE;
   priv->n_taken = priv->n_finished = 0;
   priv->writer.vui = gst_bc_roi_vui (info, &priv->writer.budget);
-  priv->writer.format = gst_bc_roi_choose_nal_format (GST_VIDEO_ENCODER_SRC_PAD (self));
+  gst_bc_roi_follow_peer (&priv->writer, GST_VIDEO_ENCODER_SRC_PAD (self));
 
   if (info->fps_n == 0 && priv->sequence.rate_control != GST_BC_RATE_CONTROL_CQP) {
     gst_bc_warn_once (GST_ELEMENT (self), &priv->warned_of_frame_rate,

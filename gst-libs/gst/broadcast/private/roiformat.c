@@ -85,16 +85,22 @@ gst_bc_roi_vui (const GstVideoInfo *input, const BcHrdBudget *budget)
   return vui;
 }
 
-BcNalFormat
-gst_bc_roi_choose_nal_format (GstPad *srcpad)
+void
+gst_bc_roi_follow_peer (GstBcRoiWriter *writer, GstPad *srcpad)
 {
   g_autoptr (GstCaps) allowed = gst_pad_get_allowed_caps (srcpad);
   g_autoptr (GstCaps) byte_stream =
       gst_caps_new_simple ("video/x-h264", "stream-format", G_TYPE_STRING, "byte-stream", NULL);
+  const gchar *level;
 
-  if (!allowed || gst_caps_is_empty (allowed) || gst_caps_can_intersect (allowed, byte_stream))
-    return BC_H264_BYTE_STREAM;
-  return (BcNalFormat){ BC_CODEC_H264, LENGTH_SIZE };
+  writer->format = BC_H264_BYTE_STREAM;
+  if (!allowed || gst_caps_is_empty (allowed))
+    return;
+  if (!gst_caps_can_intersect (allowed, byte_stream))
+    writer->format.length_size = LENGTH_SIZE;
+  level = gst_structure_get_string (gst_caps_get_structure (allowed, 0), "level");
+  if (level)
+    writer->vui.least_level_idc = (int) (10 * CLAMP (g_ascii_strtod (level, NULL), 0, 6.2) + 0.5);
 }
 
 static void

@@ -12,8 +12,9 @@ BcTick gst_bc_roi_tick (const GstVideoInfo *coded);
 
 BcVui gst_bc_roi_vui (const GstVideoInfo *input, const BcHrdBudget *budget);
 
-/* Byte-stream, unless the source pad's peer takes only lengths. */
-BcNalFormat gst_bc_roi_choose_nal_format (GstPad *srcpad);
+/* Sets the writer to byte-stream unless the peer takes only lengths, and to the peer's level if it
+ * insists on one. */
+void gst_bc_roi_follow_peer (GstBcRoiWriter *writer, GstPad *srcpad);
 
 /* The caps for the writer's latest parameter sets, less the fields that describe the pictures. */
 GstCaps *gst_bc_roi_stream_caps (const GstBcRoiWriter *writer);

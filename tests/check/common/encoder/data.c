@@ -59,6 +59,22 @@ GST_START_TEST (test_the_level_allows_the_whole_stream)
 }
 GST_END_TEST
 
+GST_START_TEST (test_the_peer_can_ask_for_a_level)
+{
+  const gboolean enough = __i__ == 0;
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (64, 64, NULL,
+      "bitrate=25000 bframes=0 lookahead=0 ! capsfilter caps=\"video/x-h264,level=(string)%s\"",
+      enough ? "4.1" : "3.1");
+  const guint8 sps[] = { 0, 0, 0, 1, 0x67, 100, 0, 41 };
+  g_autoptr (GstBuffer) buffer = NULL;
+
+  fail_unless_equals_int (gst_harness_push (encoding->harness, bc_encoding_next (encoding, 4)),
+      enough ? GST_FLOW_OK : GST_FLOW_NOT_NEGOTIATED);
+  buffer = gst_harness_try_pull (encoding->harness);
+  fail_unless (!enough || gst_buffer_memcmp (buffer, 6, sps, sizeof sps) == 0);
+}
+GST_END_TEST
+
 static GStrv
 probe_frames (const gchar *path)
 {
@@ -288,6 +304,7 @@ bc_encoder_data_tests (void)
 
   tcase_add_loop_test (tests, test_the_format_is_described, 0, G_N_ELEMENTS (formats));
   tcase_add_test (tests, test_the_level_allows_the_whole_stream);
+  tcase_add_loop_test (tests, test_the_peer_can_ask_for_a_level, 0, 2);
   tcase_add_loop_test (tests, test_buffer_flags_give_the_field_order, 0, 2);
   tcase_add_loop_test (tests, test_ffprobe_shows_each_frames_data, 0, 2);
   tcase_add_test (tests, test_each_frame_has_its_own_values_once);

@@ -168,6 +168,22 @@ GST_START_TEST (test_the_rate_changes_while_playing)
 }
 GST_END_TEST
 
+/* Each change asks for a key frame of noise from a buffer that the last has drained. */
+GST_START_TEST (test_a_restless_rate_keeps_the_buffer)
+{
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (WIDTH, HEIGHT, __i__ ? BC_TOP_FIRST : NULL,
+      "rate-control=cbr buffer-ms=300 enhancement-bitrate=50 " ZONE);
+  g_autoptr (GRand) random = g_rand_new_with_seed (__i__);
+
+  for (int change = 0; change < 16; change++) {
+    g_object_set (
+        encoding->harness->element, "bitrate", g_rand_int_range (random, 300, 1500), NULL);
+    (change % 5 == 4 ? push_black : push_noise) (encoding, g_rand_int_range (random, 1, 5));
+  }
+  g_array_unref (finish_conforming (encoding));
+}
+GST_END_TEST
+
 GST_START_TEST (test_the_buffer_carries_over_new_caps)
 {
   g_autoptr (BcEncoding) encoding =
@@ -304,6 +320,7 @@ bc_encoder_rate_tests (void)
   tcase_add_loop_test (tests, test_noise_after_black_keeps_the_buffer, 0, G_N_ELEMENTS (shocks));
   tcase_add_test (tests, test_the_reference_decoder_notices_faults);
   tcase_add_loop_test (tests, test_the_rate_changes_while_playing, 0, 3);
+  tcase_add_loop_test (tests, test_a_restless_rate_keeps_the_buffer, 0, 2);
   tcase_add_test (tests, test_the_buffer_carries_over_new_caps);
   tcase_add_test (tests, test_side_data_counts_against_the_buffer);
   tcase_add_loop_test (tests, test_the_enhancement_keeps_to_its_rate, 0, 2);
