@@ -56,12 +56,12 @@ bc_test_layer_encode (const BcTestLayer *layer)
   const BcPicture source = map_picture (layer, layer->source, &frames[0], GST_MAP_READ);
   const BcPicture base = map_picture (layer, layer->base, &frames[1], GST_MAP_READ);
   const BcLayerInput input = { &source, &base, gst_bc_buffer_scan (layer->source, &layer->info),
-    &layer->mask, false, layer->settings, layer->background_qp, layer->budget };
+    &layer->mask, layer->mask_unchanged, layer->settings, layer->background_qp, layer->budget };
   BcLayerEncoder *encoder = bc_layer_encoder_new ();
   BcWorkers *workers = bc_workers_new (layer->n_threads);
   GByteArray *payload = g_byte_array_new ();
 
-  if (bc_layer_encode (encoder, &input, workers, payload)) {
+  if (bc_layer_encode (layer->encoder ? layer->encoder : encoder, &input, workers, payload)) {
     g_assert_cmpuint (payload->len, <=, layer->budget);
     g_assert (memcmp (payload->data, uuid, sizeof uuid) == 0);
     g_byte_array_remove_range (payload, 0, sizeof uuid);

@@ -15,6 +15,8 @@ typedef struct {
   int background_qp;
   size_t budget;
   int n_threads;
+  BcLayerEncoder *encoder; /* not owned; NULL for a new one each time */
+  bool mask_unchanged;
 } BcTestLayer;
 
 /* `more` is as for bc_test_info(). The base is the source with seeded noise of up to 24 levels. */

@@ -239,6 +239,52 @@ GST_START_TEST (threads_change_nothing)
 }
 GST_END_TEST
 
+static void
+choose_settings (BcTestLayer *layer, GRand *random)
+{
+  layer->settings = (BcLayerSettings){ g_rand_int_range (random, 0, 8),
+    bc_clip (g_rand_int_range (random, -6, 8), 0, 7), g_rand_int_range (random, 0, 3) };
+  layer->background_qp = g_rand_int_range (random, 0, 52);
+  layer->budget = (size_t) 1 << g_rand_int_range (random, 4, 16);
+}
+
+GST_START_TEST (an_encoder_remembers_nothing_but_the_mask)
+{
+  g_autoptr (GRand) random = g_rand_new_with_seed (7);
+  BcLayerEncoder *used = bc_layer_encoder_new ();
+
+  for (int round = 0; round < 60; round++) {
+    const int width = g_rand_int_range (random, 16, 90), height = g_rand_int_range (random, 16, 90);
+    g_autoptr (BcTestLayer) layer =
+        bc_test_layer_new (width, height, round % 2 ? INTERLACED : NULL);
+
+    for (int box = 0; box < 5; box++) {
+      const int x = g_rand_int_range (random, 0, width), y = g_rand_int_range (random, 0, height);
+
+      bc_test_layer_set_mask (layer, x, y, g_rand_int_range (random, 0, width - x + 1),
+          g_rand_int_range (random, 0, height - y + 1), 50 * box);
+    }
+    for (int frame = 0; frame < 3; frame++) {
+      choose_settings (layer, random);
+      layer->encoder = NULL;
+      layer->mask_unchanged = frame > 0;
+
+      g_autoptr (GBytes) afresh = bc_test_layer_encode (layer);
+
+      layer->encoder = used;
+
+      g_autoptr (GBytes) payload = bc_test_layer_encode (layer);
+      g_autoptr (GstBuffer) result = bc_test_layer_decode (layer, payload, G_MAXSIZE);
+
+      fail_unless (g_bytes_equal (afresh, payload));
+      g_assert_cmpfloat (
+          overall_quality (layer, result), >, overall_quality (layer, layer->base) - 0.01);
+    }
+  }
+  bc_layer_encoder_free (used);
+}
+GST_END_TEST
+
 GST_START_TEST (nothing_to_refine_gives_no_payload)
 {
   g_autoptr (BcTestLayer) layer = bc_test_layer_new (48, 48, NULL);
@@ -409,6 +455,7 @@ layer_suite (void)
   tcase_add_test (cases, a_budget_is_used_and_beats_a_cut);
   tcase_add_test (cases, the_smallest_budgets_hold);
   tcase_add_test (cases, threads_change_nothing);
+  tcase_add_test (cases, an_encoder_remembers_nothing_but_the_mask);
   tcase_add_loop_test (cases, nothing_to_refine_gives_no_payload, 0, 2);
   tcase_add_loop_test (cases, nothing_leaks_between_fields, 0, 2);
   tcase_add_loop_test (cases, gradient_weights_match_the_worked_examples, 0, 4);
