@@ -187,31 +187,44 @@ pack_yuy2 (void *dst, const void *luma, const int16_t *line, int pairs, const Bc
  *   chroma byte  0  2  5  8  10  13     bits up  0 4 2 0 4 2
  *   luma byte    1  4  6  9  12  14              2 0 4 2 0 4
  *
- * These two give a group's six samples at the top of their words, the last two of them twice. */
-static inline __m256i
-v210_chroma (__m256i groups)
+ * Unpacking gives a group's six samples and then the last two again, rounded to `depth` bits. */
+static BC_ALWAYS_INLINE __m256i
+v210_samples (__m256i groups, __m128i bytes, const int bits_up[8], int depth)
 {
-  const __m128i bytes = _mm_setr_epi8 (0, 1, 2, 3, 5, 6, 8, 9, 10, 11, 13, 14, 10, 11, 13, 14);
+  int16_t masks[8], factors[8];
 
-  return _mm256_mullo_epi16 (_mm256_shuffle_epi8 (groups, both_lanes (bytes)),
-      both_lanes (_mm_setr_epi16 (64, 4, 16, 64, 4, 16, 4, 16)));
+  /* All this folds to constants. vpmulhrsw has no factor of one, but the next below serves. */
+  for (int i = 0; i < 8; i++) {
+    masks[i] = 1023 << bits_up[i];
+    factors[i] = MIN (1 << (15 - bits_up[i] - (10 - depth)), INT16_MAX);
+  }
+  groups = _mm256_and_si256 (_mm256_shuffle_epi8 (groups, both_lanes (bytes)),
+      both_lanes (_mm_loadu_si128 ((const void *) masks)));
+  return _mm256_mulhrs_epi16 (groups, both_lanes (_mm_loadu_si128 ((const void *) factors)));
 }
 
-static inline __m256i
-v210_luma (__m256i groups)
+static BC_ALWAYS_INLINE __m256i
+v210_chroma (__m256i groups)
 {
-  const __m128i bytes = _mm_setr_epi8 (1, 2, 4, 5, 6, 7, 9, 10, 12, 13, 14, 15, 12, 13, 14, 15);
+  static const int bits_up[] = { 0, 4, 2, 0, 4, 2, 4, 2 };
 
-  return _mm256_mullo_epi16 (_mm256_shuffle_epi8 (groups, both_lanes (bytes)),
-      both_lanes (_mm_setr_epi16 (16, 64, 4, 16, 64, 4, 64, 4)));
+  return v210_samples (
+      groups, _mm_setr_epi8 (0, 1, 2, 3, 5, 6, 8, 9, 10, 11, 13, 14, 10, 11, 13, 14), bits_up, 10);
+}
+
+static BC_ALWAYS_INLINE __m256i
+v210_luma (__m256i groups, int depth)
+{
+  static const int bits_up[] = { 2, 0, 4, 2, 0, 4, 0, 4 };
+
+  return v210_samples (groups,
+      _mm_setr_epi8 (1, 2, 4, 5, 6, 7, 9, 10, 12, 13, 14, 15, 12, 13, 14, 15), bits_up, depth);
 }
 
 /* `even` holds groups 0 and 2, `odd` 1 and 3. The stores overlap, and end with the 24th sample. */
 static inline void
 store_24_words (int16_t *dst, __m256i even, __m256i odd)
 {
-  even = _mm256_srli_epi16 (even, 6);
-  odd = _mm256_srli_epi16 (odd, 6);
   store_lanes (dst, dst + 12, even);
   store_lanes (dst + 4, dst + 16, _mm256_alignr_epi8 (odd, even, 12));
 }
@@ -219,12 +232,10 @@ store_24_words (int16_t *dst, __m256i even, __m256i odd)
 static inline void
 store_24_bytes (uint8_t *dst, __m256i even, __m256i odd)
 {
-  const __m256i half = _mm256_set1_epi16 (128);
   const __m128i close_up = _mm_setr_epi8 (0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 13, -1, -1, -1, -1);
-  __m256i bytes = _mm256_packus_epi16 (_mm256_srli_epi16 (_mm256_adds_epu16 (even, half), 8),
-      _mm256_srli_epi16 (_mm256_adds_epu16 (odd, half), 8));
+  const __m256i bytes =
+      _mm256_shuffle_epi8 (_mm256_packus_epi16 (even, odd), both_lanes (close_up));
 
-  bytes = _mm256_shuffle_epi8 (bytes, both_lanes (close_up));
   store_lanes (dst, dst + 8,
       _mm256_permutevar8x32_epi32 (bytes, _mm256_setr_epi32 (0, 1, 2, 4, 2, 4, 5, 6)));
 }
@@ -242,10 +253,10 @@ unpack_v210 (uint8_t *luma, int16_t *line, const uint8_t *src, int pairs, int lu
     bc_fetch (&fetcher);
     store_24_words (line, v210_chroma (even), v210_chroma (odd));
     if (luma_depth == 8) {
-      store_24_bytes (luma, v210_luma (even), v210_luma (odd));
+      store_24_bytes (luma, v210_luma (even, 8), v210_luma (odd, 8));
       luma += 24;
     } else if (luma_depth == 10) {
-      store_24_words ((int16_t *) luma, v210_luma (even), v210_luma (odd));
+      store_24_words ((int16_t *) luma, v210_luma (even, 10), v210_luma (odd, 10));
       luma += 48;
     }
   }
