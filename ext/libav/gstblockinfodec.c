@@ -17,6 +17,7 @@
 #include <libavutil/pixdesc.h>
 
 #include "avblocks.h"
+#include "avdecoding.h"
 #include "avpicture.h"
 #include "gst/broadcast/glue/bitstream.h"
 #include "gst/broadcast/glue/element.h"
@@ -30,16 +31,13 @@ GST_DEBUG_CATEGORY_STATIC (block_info_dec_debug);
 #define REPLAYED_PACKET (-1)
 /* A frame that has waited for this many packets will not come; no encoder reorders so far. */
 #define MAX_FRAME_AGE 128
-/* More only make libavcodec warn. */
-#define MAX_AUTO_THREADS 16
 
 struct _GstBcBlockInfoDec {
   GstVideoDecoder parent;
 
   guint n_threads; /* under the object lock */
 
-  AVCodecContext *context;
-  AVPacket *packet;
+  GstBcAvCodec codec;
   AVFrame *picture;
   GstVideoCodecState *input;
   GstVideoCodecState *output;
@@ -47,9 +45,8 @@ struct _GstBcBlockInfoDec {
   GstVideoInfo described;            /* what was asked of the base class for `output` */
   guint32 last_number;               /* of the newest frame */
   gboolean codec_data_changed;
-  gboolean picture_started; /* by the packet being decoded */
-  GstBuffer *replay[2];     /* MPEG-2: the last key picture and the one after it */
-  int reorder_delay;        /* frames, as last reported */
+  GstBuffer *replay[2]; /* MPEG-2: the last key picture and the one after it */
+  int reorder_delay;    /* frames, as last reported */
   int typical_qp;
   gboolean warned_of_damage;
 };
@@ -85,7 +82,7 @@ negotiate_picture (GstBcBlockInfoDec *self, GstVideoCodecState *input)
   GstVideoInfo info, *out;
 
   if (!gst_bc_av_describe (
-          &info, self->picture, self->context, input, same_input ? &self->described : NULL) ||
+          &info, self->picture, self->codec.context, input, same_input ? &self->described : NULL) ||
       MIN (info.width, info.height) < BC_MIN_SIZE || info.width > BC_MAX_WIDTH ||
       info.height > BC_MAX_HEIGHT) {
     GST_ELEMENT_ERROR (self, STREAM, FORMAT,
@@ -118,10 +115,11 @@ negotiate_picture (GstBcBlockInfoDec *self, GstVideoCodecState *input)
 static void
 report_latency (GstBcBlockInfoDec *self)
 {
-  if (self->context->has_b_frames > self->reorder_delay) {
-    const GstClockTime latency = self->context->has_b_frames * frame_period (&self->output->info);
+  if (self->codec.context->has_b_frames > self->reorder_delay) {
+    const GstClockTime latency =
+        self->codec.context->has_b_frames * frame_period (&self->output->info);
 
-    self->reorder_delay = self->context->has_b_frames;
+    self->reorder_delay = self->codec.context->has_b_frames;
     gst_video_decoder_set_latency (GST_VIDEO_DECODER (self), latency, latency);
   }
 }
@@ -178,7 +176,7 @@ push_picture (GstBcBlockInfoDec *self)
   }
   report_latency (self);
   gst_bc_av_attach_blocks (
-      frame->output_buffer, picture, self->context->codec_id, &self->typical_qp);
+      frame->output_buffer, picture, self->codec.context->codec_id, &self->typical_qp);
   attach_captions (frame, picture);
   if (!gst_bc_av_copy_picture (frame->output_buffer, &self->output->info, picture)) {
     GST_ELEMENT_ERROR (self, RESOURCE, WRITE, ("Cannot write to an output buffer"), (NULL));
@@ -198,42 +196,12 @@ push_pictures (GstBcBlockInfoDec *self)
 {
   GstFlowReturn flow = GST_FLOW_OK;
 
-  while (avcodec_receive_frame (self->context, self->picture) >= 0) {
+  while (avcodec_receive_frame (self->codec.context, self->picture) >= 0) {
     if (flow == GST_FLOW_OK)
       flow = push_picture (self);
     av_frame_unref (self->picture);
   }
   return flow;
-}
-
-static int
-send_buffer (GstBcBlockInfoDec *self, GstBuffer *buffer, int64_t number)
-{
-  const gsize size = gst_buffer_get_size (buffer);
-  GstBuffer *codec_data = self->codec_data_changed ? self->input->codec_data : NULL;
-  int result;
-
-  self->picture_started = FALSE;
-  /* An empty packet would end the stream. */
-  if (size == 0)
-    return 0;
-  /* The copy has the padding that libavcodec reads into. */
-  result = av_new_packet (self->packet, (int) MIN (size, G_MAXINT));
-  if (result < 0)
-    return result;
-  gst_buffer_extract (buffer, 0, self->packet->data, size);
-  self->packet->pts = number;
-  if (codec_data) {
-    const gsize length = gst_buffer_get_size (codec_data);
-    uint8_t *data = av_packet_new_side_data (self->packet, AV_PKT_DATA_NEW_EXTRADATA, length);
-
-    if (data)
-      gst_buffer_extract (codec_data, 0, data, length);
-  }
-  self->codec_data_changed = FALSE;
-  result = avcodec_send_packet (self->context, self->packet);
-  av_packet_unref (self->packet);
-  return result;
 }
 
 static void
@@ -249,8 +217,8 @@ gst_bc_block_info_dec_flush (GstVideoDecoder *decoder)
 {
   GstBcBlockInfoDec *self = GST_BC_BLOCK_INFO_DEC (decoder);
 
-  if (self->context)
-    avcodec_flush_buffers (self->context);
+  if (self->codec.context)
+    avcodec_flush_buffers (self->codec.context);
   forget_stream (self);
   return TRUE;
 }
@@ -261,16 +229,16 @@ gst_bc_block_info_dec_drain (GstVideoDecoder *decoder)
   GstBcBlockInfoDec *self = GST_BC_BLOCK_INFO_DEC (decoder);
   GstFlowReturn flow = GST_FLOW_OK;
 
-  if (!self->context)
+  if (!self->codec.context)
     return GST_FLOW_OK;
   /* The MPEG-2 decoder describes the picture that it holds back only if another pushes it out. So
    * it gets an old one, in two packets in case they are fields, and what comes of that is dropped.
    */
   for (int i = 0; i < 2 && self->replay[i] && flow == GST_FLOW_OK; i++) {
-    send_buffer (self, self->replay[i], REPLAYED_PACKET);
+    gst_bc_av_codec_send (&self->codec, self->replay[i], REPLAYED_PACKET, NULL);
     flow = push_pictures (self);
   }
-  if (flow == GST_FLOW_OK && avcodec_send_packet (self->context, NULL) >= 0)
+  if (flow == GST_FLOW_OK && avcodec_send_packet (self->codec.context, NULL) >= 0)
     flow = push_pictures (self);
   drop_lost_frames (self, self->last_number, 0);
   gst_bc_block_info_dec_flush (decoder);
@@ -280,9 +248,9 @@ gst_bc_block_info_dec_drain (GstVideoDecoder *decoder)
 static void
 keep_for_replay (GstBcBlockInfoDec *self, GstVideoCodecFrame *frame)
 {
-  if (self->context->codec_id == AV_CODEC_ID_H264)
+  if (self->codec.context->codec_id == AV_CODEC_ID_H264)
     return;
-  if (self->picture_started && GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT (frame)) {
+  if (self->codec.picture_started && GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT (frame)) {
     gst_buffer_replace (&self->replay[0], frame->input_buffer);
     gst_clear_buffer (&self->replay[1]);
   } else if (self->replay[0] && !self->replay[1]) {
@@ -342,7 +310,7 @@ gst_bc_block_info_dec_handle_frame (GstVideoDecoder *decoder, GstVideoCodecFrame
   GstFlowReturn flow = GST_FLOW_OK;
   int result;
 
-  if (!self->context) {
+  if (!self->codec.context) {
     gst_video_decoder_release_frame (decoder, frame);
     return GST_FLOW_NOT_NEGOTIATED;
   }
@@ -350,13 +318,15 @@ gst_bc_block_info_dec_handle_frame (GstVideoDecoder *decoder, GstVideoCodecFrame
   gst_video_codec_frame_set_user_data (
       frame, gst_video_codec_state_ref (self->input), (GDestroyNotify) gst_video_codec_state_unref);
   self->last_number = frame->system_frame_number;
-  self->context->skip_frame = pictures_to_skip (decoder, frame);
-  result = send_buffer (self, frame->input_buffer, frame->system_frame_number);
+  self->codec.context->skip_frame = pictures_to_skip (decoder, frame);
+  result = gst_bc_av_codec_send (&self->codec, frame->input_buffer, frame->system_frame_number,
+      self->codec_data_changed ? self->input->codec_data : NULL);
+  self->codec_data_changed = FALSE;
   keep_for_replay (self, frame);
 
-  if (self->picture_started) {
+  if (self->codec.picture_started) {
     gst_video_codec_frame_unref (frame);
-  } else if (self->context->skip_frame == AVDISCARD_NONREF) {
+  } else if (self->codec.context->skip_frame == AVDISCARD_NONREF) {
     gst_video_decoder_drop_frame (decoder, frame);
   } else {
     if (result >= 0)
@@ -374,53 +344,6 @@ gst_bc_block_info_dec_handle_frame (GstVideoDecoder *decoder, GstVideoCodecFrame
   return flow == GST_FLOW_OK ? push_pictures (self) : flow;
 }
 
-static int
-note_new_picture (AVCodecContext *context, AVFrame *picture, int flags)
-{
-  GST_BC_BLOCK_INFO_DEC (context->opaque)->picture_started = TRUE;
-  return avcodec_default_get_buffer2 (context, picture, flags);
-}
-
-static gboolean
-open_codec (GstBcBlockInfoDec *self, enum AVCodecID id, GstBuffer *codec_data)
-{
-  const AVCodec *codec = avcodec_find_decoder (id);
-  AVCodecContext *context = avcodec_alloc_context3 (codec);
-  int result;
-
-  GST_OBJECT_LOCK (self);
-  context->thread_count =
-      (int) (self->n_threads ? self->n_threads : MIN (g_get_num_processors (), MAX_AUTO_THREADS));
-  GST_OBJECT_UNLOCK (self);
-  /* With frame threads, libavcodec describes pictures that another thread is still decoding. */
-  context->thread_type = FF_THREAD_SLICE;
-  context->export_side_data = AV_CODEC_EXPORT_DATA_MVS | AV_CODEC_EXPORT_DATA_VIDEO_ENC_PARAMS;
-  context->flags |= AV_CODEC_FLAG_OUTPUT_CORRUPT;
-  context->apply_cropping = 0;
-  context->max_pixels = (int64_t) (BC_MAX_WIDTH + 64) * (BC_MAX_HEIGHT + 64);
-  context->opaque = self;
-  context->get_buffer2 = note_new_picture;
-  /* Its log handler is global, and prints to the terminal unless the application has set one. */
-  context->log_level_offset = AV_LOG_DEBUG - AV_LOG_ERROR;
-  if (codec_data) {
-    const gsize size = gst_buffer_get_size (codec_data);
-
-    context->extradata = av_mallocz (size + AV_INPUT_BUFFER_PADDING_SIZE);
-    if (context->extradata)
-      context->extradata_size = (int) gst_buffer_extract (codec_data, 0, context->extradata, size);
-  }
-
-  result = codec ? avcodec_open2 (context, codec, NULL) : AVERROR_DECODER_NOT_FOUND;
-  if (result < 0) {
-    GST_ELEMENT_ERROR (self, LIBRARY, INIT,
-        ("libavcodec cannot start decoding %s: %s", avcodec_get_name (id), av_err2str (result)),
-        (NULL));
-    avcodec_free_context (&context);
-  }
-  self->context = context;
-  return context != NULL;
-}
-
 static enum AVCodecID
 codec_of (const GstVideoCodecState *state)
 {
@@ -428,6 +351,25 @@ codec_of (const GstVideoCodecState *state)
   return gst_structure_has_name (gst_caps_get_structure (state->caps, 0), "video/x-h264")
       ? AV_CODEC_ID_H264
       : AV_CODEC_ID_MPEG2VIDEO;
+}
+
+static gboolean
+open_codec (GstBcBlockInfoDec *self, const GstVideoCodecState *state)
+{
+  guint n_threads;
+  int result;
+
+  GST_OBJECT_LOCK (self);
+  n_threads = self->n_threads;
+  GST_OBJECT_UNLOCK (self);
+  result = gst_bc_av_codec_open (&self->codec, codec_of (state), state->codec_data, n_threads);
+  if (result < 0) {
+    GST_ELEMENT_ERROR (self, LIBRARY, INIT,
+        ("libavcodec cannot start decoding %s: %s", avcodec_get_name (codec_of (state)),
+            av_err2str (result)),
+        (NULL));
+  }
+  return result >= 0;
 }
 
 /* Parsers refine their caps between key frames, where a new start would lose the references. */
@@ -454,14 +396,14 @@ gst_bc_block_info_dec_set_format (GstVideoDecoder *decoder, GstVideoCodecState *
 {
   GstBcBlockInfoDec *self = GST_BC_BLOCK_INFO_DEC (decoder);
 
-  if (self->context && !can_continue (self->input, state)) {
+  if (self->codec.context && !can_continue (self->input, state)) {
     gst_bc_block_info_dec_drain (decoder);
-    avcodec_free_context (&self->context);
+    gst_bc_av_codec_close (&self->codec);
   }
   g_clear_pointer (&self->input, gst_video_codec_state_unref);
   self->input = gst_video_codec_state_ref (state);
-  self->codec_data_changed = self->context && codec_of (state) == AV_CODEC_ID_H264;
-  return self->context || open_codec (self, codec_of (state), state->codec_data);
+  self->codec_data_changed = self->codec.context && codec_of (state) == AV_CODEC_ID_H264;
+  return self->codec.context || open_codec (self, state);
 }
 
 static gboolean
@@ -495,11 +437,10 @@ gst_bc_block_info_dec_start (GstVideoDecoder *decoder)
 {
   GstBcBlockInfoDec *self = GST_BC_BLOCK_INFO_DEC (decoder);
 
-  self->packet = av_packet_alloc ();
   self->picture = av_frame_alloc ();
   self->warned_of_damage = FALSE;
   forget_stream (self);
-  return self->packet && self->picture;
+  return self->picture != NULL;
 }
 
 static gboolean
@@ -508,8 +449,7 @@ gst_bc_block_info_dec_stop (GstVideoDecoder *decoder)
   GstBcBlockInfoDec *self = GST_BC_BLOCK_INFO_DEC (decoder);
 
   forget_stream (self);
-  avcodec_free_context (&self->context);
-  av_packet_free (&self->packet);
+  gst_bc_av_codec_close (&self->codec);
   av_frame_free (&self->picture);
   g_clear_pointer (&self->input, gst_video_codec_state_unref);
   g_clear_pointer (&self->output, gst_video_codec_state_unref);

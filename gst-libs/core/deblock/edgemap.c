@@ -9,6 +9,9 @@
 /* B pictures average two predictions and add little, so their edges are fainter. */
 #define BIDIRECTIONAL_SHIFT (-4)
 
+/* A refinement restores the fine detail that the filters would take for blocking. */
+#define REFINED_SHIFT (-9)
+
 #define FLAT_SIZE 16
 
 void
@@ -72,7 +75,7 @@ qp_limit_of (const BcBlock *block)
 {
   if (!(block->flags & BC_BLOCK_REFINED))
     return BC_DEBLOCK_MAX_QP;
-  return block->refined_qp < BC_DEBLOCK_MIN_QP ? 0 : block->refined_qp;
+  return MAX (block->refined_qp + REFINED_SHIFT, 0);
 }
 
 /* For blocks of which the decoder tells nothing. */

@@ -106,7 +106,7 @@ edge_filter (const BcEdgePolicy *policy, int luma_qp, int boundary_strength, con
 static int
 soft_level (const BcEdgePolicy *policy, int qp, int boundary_strength)
 {
-  static const int8_t shifts[2][BC_ACROSS_KINDS] = { { 0, -4, -7 }, { -1, -9, -11 } };
+  static const int shifts[2][BC_ACROSS_KINDS] = { { 0, -4, -7 }, { -1, -9, -11 } };
   const int a_third = -10, shift = shifts[policy->component != BC_COMPONENT_LUMA][policy->across];
 
   if (policy->rule != BC_RULE_AUTO || boundary_strength == 0 || qp < BC_DEBLOCK_MIN_QP)

@@ -91,6 +91,35 @@ GST_START_TEST (mpeg2_gains)
 }
 GST_END_TEST;
 
+/* A coarse base layer, and a zone that the enhancement restores in full. */
+GST_START_TEST (zones_behind_roidec_stay_sharp)
+{
+  const GstVideoInfo info = bc_test_info (GST_VIDEO_FORMAT_I420, 128, 96, NULL);
+  const GstVideoRectangle zone = { 32, 32, 48, 32 }, outside = { 96, 0, 32, 96 };
+  g_autoptr (GstBuffer) source = bc_test_scene (&info, 0, 6);
+  double sharpness[2], rest[2];
+
+  for (int i = 0; i < 2; i++) {
+    GstHarness *harness = bc_test_harness (&info,
+        "roih264enc rate-control=cqp qp=44 regions=32,32,48,32 enhancement-bitrate=-1 ! h264parse "
+        "! "
+        "roidec decoder=blockinfodec ! deblock %s",
+        i ? "strength=12" : "qp=0");
+    g_autoptr (GPtrArray) frames = NULL;
+
+    gst_harness_push (harness, gst_buffer_ref (source));
+    frames = bc_test_drain (harness);
+    fail_unless_equals_int (frames->len, 1);
+    sharpness[i] = bc_test_psnr (&info, source, frames->pdata[0], 0, &zone);
+    rest[i] = bc_test_psnr (&info, source, frames->pdata[0], 0, &outside);
+    bc_test_harness_free (harness);
+  }
+  fail_unless (sharpness[0] > rest[0] + 10);
+  fail_unless_equals_float (sharpness[1], sharpness[0]);
+  fail_unless (rest[1] != rest[0]);
+}
+GST_END_TEST;
+
 static Suite *
 deblock_suite (void)
 {
@@ -100,7 +129,9 @@ deblock_suite (void)
   suite_add_tcase (suite, tc);
   tcase_add_loop_test (tc, standard_rule_is_hevc, 0, 8);
   tcase_add_loop_test (tc, mpeg2_gains, 0, 2);
+  tcase_add_test (tc, zones_behind_roidec_stay_sharp);
   return suite;
 }
 
-BC_TEST_MAIN_NEEDING (deblock, "blockinfodec avdec_mpeg2video mpegvideoparse rawvideoparse")
+BC_TEST_MAIN_NEEDING (
+    deblock, "blockinfodec avdec_mpeg2video mpegvideoparse h264parse rawvideoparse")
