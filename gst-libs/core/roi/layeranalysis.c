@@ -171,6 +171,11 @@ transform_block (const Task *task, const BcLayerTile *tile, int block, int16_t c
 
   load_block (source, &source_view);
   load_block (base, &base_view);
+  /* No residual beyond the frame: a repeated one would buy its accuracy with the visible part's. */
+  for (int i = 0; !bc_layer_place_is_whole (&place) && i < 64; i++) {
+    if (i % 8 >= place.width || i / 8 >= place.height)
+      source[i] = base[i];
+  }
   if (analysis->depth_of_level[levels.low] < tile->depth[block] &&
       task->input->settings.mixed_blocks != BC_MIXED_WHOLE)
     mix_block (task, &place, levels, source, base);
