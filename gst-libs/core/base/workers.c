@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "core/base/workers.h"
 
-/* Sleeping costs more than the few microseconds that a neighbouring row usually needs. */
-#define SPINS_BEFORE_SLEEP 2000
+/* Waking a sleeping thread takes about this long, so shorter waits are cheaper awake. */
+#define SPIN_MICROSECONDS 40
 
 typedef struct {
   BcWorkers *workers;
@@ -22,8 +22,36 @@ struct BcWorkers {
   int n_jobs;
   int next_job;
   int unfinished;
+  int runs_begun; /* these two are also read without the lock */
+  int runs_ended;
   bool quit;
 };
+
+/* Returns the counter as soon as it differs from `value`, or when the time for spinning is up. */
+static int
+spin_while_equal (const int *counter, int value)
+{
+  const gint64 deadline = g_get_monotonic_time () + SPIN_MICROSECONDS;
+  int seen;
+
+  do
+    seen = g_atomic_int_get (counter);
+  while (seen == value && g_get_monotonic_time () < deadline);
+  return seen;
+}
+
+/* Called, and returns, with the lock held. May return before the counter changes. */
+static void
+await_change (BcWorkers *workers, const int *counter, GCond *changed)
+{
+  const int value = g_atomic_int_get (counter);
+
+  g_mutex_unlock (&workers->lock);
+  spin_while_equal (counter, value);
+  g_mutex_lock (&workers->lock);
+  if (g_atomic_int_get (counter) == value && !workers->quit)
+    g_cond_wait (changed, &workers->lock);
+}
 
 /* Called, and returns, with the lock held. */
 static void
@@ -35,8 +63,10 @@ take_jobs (BcWorkers *workers, int thread)
     g_mutex_unlock (&workers->lock);
     workers->func (workers->data, job, thread);
     g_mutex_lock (&workers->lock);
-    if (--workers->unfinished == 0)
+    if (--workers->unfinished == 0) {
+      g_atomic_int_inc (&workers->runs_ended);
       g_cond_signal (&workers->work_done);
+    }
   }
 }
 
@@ -51,7 +81,7 @@ worker_main (void *data)
     if (workers->next_job < workers->n_jobs)
       take_jobs (workers, worker->index);
     else
-      g_cond_wait (&workers->work_posted, &workers->lock);
+      await_change (workers, &workers->runs_begun, &workers->work_posted);
   }
   g_mutex_unlock (&workers->lock);
   return NULL;
@@ -130,10 +160,11 @@ bc_workers_run (BcWorkers *workers, int n_jobs, BcJobFunc func, void *data)
   workers->data = data;
   workers->n_jobs = workers->unfinished = n_jobs;
   workers->next_job = 0;
+  g_atomic_int_inc (&workers->runs_begun);
   g_cond_broadcast (&workers->work_posted);
   take_jobs (workers, 0);
   while (workers->unfinished > 0)
-    g_cond_wait (&workers->work_done, &workers->lock);
+    await_change (workers, &workers->runs_ended, &workers->work_done);
   g_mutex_unlock (&workers->lock);
 }
 
@@ -167,13 +198,15 @@ bc_progress_set (BcProgress *progress, int value)
 int
 bc_progress_wait (BcProgress *progress, int value)
 {
-  int seen;
+  int seen = g_atomic_int_get (&progress->value);
 
-  for (int spin = 0; spin < SPINS_BEFORE_SLEEP; spin++) {
-    seen = g_atomic_int_get (&progress->value);
-    if (seen >= value)
-      return seen;
+  /* Stays awake for as long as the value keeps rising. */
+  for (int before = INT_MIN; seen < value && seen != before;) {
+    before = seen;
+    seen = spin_while_equal (&progress->value, before);
   }
+  if (seen >= value)
+    return seen;
 
   g_mutex_lock (&progress->lock);
   g_atomic_int_inc (&progress->waiters);
