@@ -175,7 +175,7 @@ check_weight_kernels (const BcMctfDsp *c, const BcMctfDsp *fast)
 static BcBlend
 next_blend (int round)
 {
-  const BcBlend blend = { residuals, weights, 1 + round % 8, checkasm_random (1, 1024),
+  const BcBlend blend = { checkasm_random (1, 1024),
     round % 3 ? checkasm_random (-32767, 32767) : 32767, checkasm_random (0, 8000) };
 
   for (int k = 0; k < 8; k++) {
@@ -190,27 +190,29 @@ next_blend (int round)
 static void
 check_blend (const BcMctfDsp *c, const BcMctfDsp *fast)
 {
-  const BcBlend usual = { residuals, weights, 4, 1024, 32767, 500 };
+  const BcBlend usual = { 1024, 32767, 500 };
 
   if (checkasm_begin (BC_CPU_AVX2, c->blend_luma, fast->blend_luma, "blend_luma")) {
     for (int round = 0; round < ROUNDS; round++) {
       const BcBlend blend = next_blend (round);
 
-      c->blend_luma (&tiles[0], &blend);
-      fast->blend_luma (&tiles[1], &blend);
+      c->blend_luma (&tiles[0], residuals, weights, 1 + round % 8, &blend);
+      fast->blend_luma (&tiles[1], residuals, weights, 1 + round % 8, &blend);
       checkasm_equal (&tiles[0], &tiles[1], sizeof tiles[0]);
     }
-    CHECKASM_BENCH (c->blend_luma (tiles, &usual), fast->blend_luma (tiles, &usual));
+    CHECKASM_BENCH (c->blend_luma (tiles, residuals, weights, 4, &usual),
+        fast->blend_luma (tiles, residuals, weights, 4, &usual));
   }
   if (checkasm_begin (BC_CPU_AVX2, c->blend_chroma, fast->blend_chroma, "blend_chroma")) {
     for (int round = 0; round < ROUNDS; round++) {
       const BcBlend blend = next_blend (round);
 
-      c->blend_chroma (&tiles[0], &blend, round & 8 ? 8 : 16);
-      fast->blend_chroma (&tiles[1], &blend, round & 8 ? 8 : 16);
+      c->blend_chroma (&tiles[0], residuals, weights, 1 + round % 8, &blend, round & 8 ? 8 : 16);
+      fast->blend_chroma (&tiles[1], residuals, weights, 1 + round % 8, &blend, round & 8 ? 8 : 16);
       checkasm_equal (&tiles[0], &tiles[1], sizeof tiles[0]);
     }
-    CHECKASM_BENCH (c->blend_chroma (tiles, &usual, 8), fast->blend_chroma (tiles, &usual, 8));
+    CHECKASM_BENCH (c->blend_chroma (tiles, residuals, weights, 4, &usual, 8),
+        fast->blend_chroma (tiles, residuals, weights, 4, &usual, 8));
   }
 }
 

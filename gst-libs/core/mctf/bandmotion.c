@@ -87,7 +87,7 @@ is_better_unpredicted (const Choice *choice)
   const int detail = MIN (choice->cost.satd[BC_BLOCK_16X16](own, stride, own - 1, stride),
       choice->cost.satd[BC_BLOCK_16X16](own, stride, own - stride, stride));
 
-  return choice->best_cost > TUNE (IA, 2) * detail + TUNE (IB, 4) * AREA;
+  return choice->best_cost > detail * 4 / 3 + 4 * AREA;
 }
 
 void
@@ -98,7 +98,7 @@ bc_band_choose_motion (
   Choice choice = {
     .own = &later->pyramid[0],
     .other = &earlier->pyramid[0],
-    .lambda = (int) ceil (TUNE (BL, 1) * exp2 ((qp - 12) / 6.0)),
+    .lambda = (int) ceil (1.5 * exp2 ((qp - 12) / 6.0)),
   };
 
   bc_mctf_dsp_init (&choice.dsp, 8, bc_cpu_level ());

@@ -133,29 +133,30 @@ weigh_c (BcCells *weights, const BcCells *levels, const BcCells *reached, int th
 }
 
 static BC_ALWAYS_INLINE void
-blend_tile (BcTile *restrict tile, const BcBlend *blend, int rows, bool chroma)
+blend_tile (BcTile *restrict tile, const BcTile *residuals, const BcCells *weights, int n,
+    const BcBlend *blend, int rows, bool chroma)
 {
   float scale[BC_MCTF_CELLS];
 
   for (int i = 0; i < BC_MCTF_CELLS; i++) {
     int sum = blend->own_weight;
 
-    for (int k = 0; k < blend->n_neighbours; k++)
-      sum += blend->weights[k].cell[i];
+    for (int k = 0; k < n; k++)
+      sum += weights[k].cell[i];
     scale[i] = (float) blend->gain / (float) sum;
   }
-  for (int k = 0; k < blend->n_neighbours; k++) {
+  for (int k = 0; k < n; k++) {
     for (int band = 0; band < 4; band++) {
       int16_t share[BC_MCTF_BLOCK];
 
       for (int x = 0; x < BC_MCTF_BLOCK; x++) {
         const int cell = 4 * band + (chroma ? x / 2 % 4 : x / 4);
 
-        share[x] = (int16_t) ((float) blend->weights[k].cell[cell] * scale[cell]);
+        share[x] = (int16_t) ((float) weights[k].cell[cell] * scale[cell]);
       }
       for (int y = band * rows / 4; y < (band + 1) * rows / 4; y++) {
         for (int x = 0; x < BC_MCTF_BLOCK; x++) {
-          int value = blend->residuals[k].row[y][x];
+          int value = residuals[k].row[y][x];
 
           if (chroma) {
             const int bound = MAX (blend->limit - abs (value), 0);
@@ -170,15 +171,17 @@ blend_tile (BcTile *restrict tile, const BcBlend *blend, int rows, bool chroma)
 }
 
 static void
-blend_luma_c (BcTile *tile, const BcBlend *blend)
+blend_luma_c (
+    BcTile *tile, const BcTile *residuals, const BcCells *weights, int n, const BcBlend *blend)
 {
-  blend_tile (tile, blend, BC_MCTF_BLOCK, false);
+  blend_tile (tile, residuals, weights, n, blend, BC_MCTF_BLOCK, false);
 }
 
 static void
-blend_chroma_c (BcTile *tile, const BcBlend *blend, int rows)
+blend_chroma_c (BcTile *tile, const BcTile *residuals, const BcCells *weights, int n,
+    const BcBlend *blend, int rows)
 {
-  blend_tile (tile, blend, rows, true);
+  blend_tile (tile, residuals, weights, n, blend, rows, true);
 }
 
 void

@@ -20,6 +20,8 @@
 #define BC_MCTF_REACH_STEPS 8
 #define BC_MCTF_LEVEL_STEPS 16
 #define BC_MCTF_FULL_WEIGHT (BC_MCTF_REACH_STEPS * BC_MCTF_LEVEL_STEPS)
+/* Eight weights must add up in 16 bits. */
+#define BC_MCTF_MAX_GAIN 4095
 
 /* A cell's energy is this many times its mean square on the 8-bit scale, up to a limit. */
 #define BC_MCTF_ENERGY_UNIT 64
@@ -55,20 +57,18 @@ typedef struct {
 } BcTaps;
 
 extern const BcTaps bc_mctf_plain_taps;
-extern BcTaps bc_mctf_lifted_taps;
+extern const BcTaps bc_mctf_lifted_taps;
 extern const BcTaps bc_mctf_chroma_taps;
 
-/* Reads 16 samples of each half from two before it, two rows above the tile and three below. */
+/* Reads 16 samples of each half from two before it, two rows above the tile and three below.
+ * The halves of a luma site must be side by side. */
 typedef void (*BcPredictFunc) (
     BcTile *dst, const BcTileSite *src, const BcTaps *taps, int phase_x, int phase_y, int rows);
 
 typedef struct {
-  const BcTile *residuals; /* each neighbour's prediction less the picture */
-  const BcCells *weights;  /* up to 4095 */
-  int n_neighbours;        /* 1 to 8 */
-  int own_weight;          /* at least 1 */
-  int gain;                /* on the whole update, in 1/32768; negative to undo it */
-  int limit;               /* chroma: a sample's residual fades out towards this magnitude */
+  int own_weight; /* at least 1 */
+  int gain;       /* on the whole update, in 1/32768; negative to undo it */
+  int limit;      /* chroma: a sample's residual fades out towards this magnitude */
 } BcBlend;
 
 /* `rows` is 16 for luma, and 8 or 16 for chroma. */
@@ -86,12 +86,14 @@ typedef struct {
   void (*subtract) (BcTile *tile, const BcTile *own, int rows);
   /* Each cell's E, from a luma residual. Returns the sum of the cells' energies. */
   int (*measure) (BcCells *levels, const BcTile *residual);
-  /* W * gain, for a gain up to 4095. Returns whether any is above zero. */
+  /* W * gain, for a gain up to BC_MCTF_MAX_GAIN. Returns whether any is above zero. */
   bool (*weigh) (BcCells *weights, const BcCells *levels, const BcCells *reached, int threshold_1,
       int threshold_2, int gain);
-  /* Adds the weighted mean of the residuals, in which the tile itself counts as zero. */
-  void (*blend_luma) (BcTile *tile, const BcBlend *blend);
-  void (*blend_chroma) (BcTile *tile, const BcBlend *blend, int rows);
+  /* Adds the weighted mean of 1 to 8 residuals, in which the tile itself counts as zero. */
+  void (*blend_luma) (
+      BcTile *tile, const BcTile *residuals, const BcCells *weights, int n, const BcBlend *blend);
+  void (*blend_chroma) (BcTile *tile, const BcTile *residuals, const BcCells *weights, int n,
+      const BcBlend *blend, int rows);
 } BcMctfDsp;
 
 void bc_mctf_dsp_init (BcMctfDsp *dsp, int depth, BcCpuLevel level);
@@ -108,12 +110,3 @@ bc_mul_q15 (int value, int factor)
 {
   return (value * factor + (1 << 14)) >> 15;
 }
-
-#include <stdlib.h>
-#define TUNE(name, value) \
-  ({ \
-    static double tune_value = -1e9; \
-    if (tune_value == -1e9) \
-      tune_value = getenv (#name) ? atof (getenv (#name)) : (value); \
-    tune_value; \
-  })

@@ -175,7 +175,7 @@ weigh_avx2 (BcCells *weights, const BcCells *levels, const BcCells *reached, int
 
 /* Each neighbour's normalised weights. */
 static BC_ALWAYS_INLINE void
-find_shares (BcCells *shares, const BcBlend *blend, int n)
+find_shares (BcCells *shares, const BcCells *weights, int n, const BcBlend *blend)
 {
   const __m256i zero = _mm256_setzero_si256 (), own = _mm256_set1_epi32 (blend->own_weight);
   const __m256 gain = _mm256_set1_ps ((float) blend->gain);
@@ -183,15 +183,15 @@ find_shares (BcCells *shares, const BcBlend *blend, int n)
   __m256 low, high;
 
   for (int k = 0; k < n; k++)
-    sum = _mm256_add_epi16 (sum, bc_load_32 (&blend->weights[k]));
+    sum = _mm256_add_epi16 (sum, bc_load_32 (&weights[k]));
   low = _mm256_cvtepi32_ps (_mm256_add_epi32 (_mm256_unpacklo_epi16 (sum, zero), own));
   high = _mm256_cvtepi32_ps (_mm256_add_epi32 (_mm256_unpackhi_epi16 (sum, zero), own));
   low = _mm256_div_ps (gain, low);
   high = _mm256_div_ps (gain, high);
   for (int k = 0; k < n; k++) {
-    const __m256i weights = bc_load_32 (&blend->weights[k]);
-    const __m256 a = _mm256_cvtepi32_ps (_mm256_unpacklo_epi16 (weights, zero));
-    const __m256 b = _mm256_cvtepi32_ps (_mm256_unpackhi_epi16 (weights, zero));
+    const __m256i cells = bc_load_32 (&weights[k]);
+    const __m256 a = _mm256_cvtepi32_ps (_mm256_unpacklo_epi16 (cells, zero));
+    const __m256 b = _mm256_cvtepi32_ps (_mm256_unpackhi_epi16 (cells, zero));
 
     bc_store_32 (&shares[k],
         _mm256_packs_epi32 (_mm256_cvttps_epi32 (_mm256_mul_ps (a, low)),
@@ -200,18 +200,18 @@ find_shares (BcCells *shares, const BcBlend *blend, int n)
 }
 
 static BC_ALWAYS_INLINE void
-blend_tile (BcTile *tile, const BcBlend *blend, int rows, bool chroma)
+blend_tile (BcTile *tile, const BcTile *residuals, const BcCells *weights, int n,
+    const BcBlend *blend, int rows, bool chroma)
 {
   const __m256i spread = chroma ? _mm256_setr_epi8 (0, 1, 0, 1, 2, 3, 2, 3, 4, 5, 4, 5, 6, 7, 6, 7,
                                       0, 1, 0, 1, 2, 3, 2, 3, 4, 5, 4, 5, 6, 7, 6, 7)
                                 : _mm256_setr_epi8 (0, 1, 0, 1, 0, 1, 0, 1, 2, 3, 2, 3, 2, 3, 2, 3,
                                       4, 5, 4, 5, 4, 5, 4, 5, 6, 7, 6, 7, 6, 7, 6, 7);
   const __m256i limit = _mm256_set1_epi16 ((short) blend->limit);
-  const int n = blend->n_neighbours, cell_rows = rows / 4;
-  const BcTile *residuals = blend->residuals;
+  const int cell_rows = rows / 4;
   BcCells shares[8];
 
-  find_shares (shares, blend, n);
+  find_shares (shares, weights, n, blend);
   for (int top = 0; top < rows; top += 8) {
     __m256i sum[8];
 
@@ -240,18 +240,20 @@ blend_tile (BcTile *tile, const BcBlend *blend, int rows, bool chroma)
 }
 
 static void
-blend_luma_avx2 (BcTile *tile, const BcBlend *blend)
+blend_luma_avx2 (
+    BcTile *tile, const BcTile *residuals, const BcCells *weights, int n, const BcBlend *blend)
 {
-  blend_tile (tile, blend, BC_MCTF_BLOCK, false);
+  blend_tile (tile, residuals, weights, n, blend, BC_MCTF_BLOCK, false);
 }
 
 static void
-blend_chroma_avx2 (BcTile *tile, const BcBlend *blend, int rows)
+blend_chroma_avx2 (BcTile *tile, const BcTile *residuals, const BcCells *weights, int n,
+    const BcBlend *blend, int rows)
 {
   if (rows == BC_MCTF_BLOCK)
-    blend_tile (tile, blend, BC_MCTF_BLOCK, true);
+    blend_tile (tile, residuals, weights, n, blend, BC_MCTF_BLOCK, true);
   else
-    blend_tile (tile, blend, BC_MCTF_BLOCK / 2, true);
+    blend_tile (tile, residuals, weights, n, blend, BC_MCTF_BLOCK / 2, true);
 }
 
 void

@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* A vector that is further than this from its neighbours' mean, doubled, is a real step. */
-#define NOISE_BEND ((int) TUNE (SM, 24))
+#define NOISE_BEND 24
 
 /* A block that lands less than a sample off still touches every pixel. */
 #define SLIP (BC_MCTF_PHASES - 1)
@@ -44,10 +44,10 @@ bc_motion_chain_row (
 }
 
 static BC_ALWAYS_INLINE void
-add_bend (int sum[2], BcVector before, BcVector own, BcVector after, int most)
+add_bend (int sum[2], BcVector before, BcVector own, BcVector after)
 {
   const int x = before.x + after.x - 2 * own.x, y = before.y + after.y - 2 * own.y;
-  const int is_noise = abs (x) + abs (y) < most;
+  const int is_noise = abs (x) + abs (y) < NOISE_BEND;
 
   sum[0] += x * is_noise;
   sum[1] += y * is_noise;
@@ -56,7 +56,7 @@ add_bend (int sum[2], BcVector before, BcVector own, BcVector after, int most)
 void
 bc_motion_smooth_row (const BcMotionField *dst, const BcMotionField *src, int row)
 {
-  const int sixth = 32768 / 6, last = src->cols - 1, most = NOISE_BEND;
+  const int sixth = 32768 / 6, last = src->cols - 1;
   const BcVector *own = bc_motion_at (src, 0, row),
                  *above = bc_motion_at (src, 0, MAX (row - 1, 0));
   const BcVector *below = bc_motion_at (src, 0, MIN (row + 1, src->rows - 1));
@@ -67,8 +67,8 @@ bc_motion_smooth_row (const BcMotionField *dst, const BcMotionField *src, int ro
   for (int col = 1; col < last; col++) {
     int sum[2] = { 0, 0 };
 
-    add_bend (sum, own[col - 1], own[col], own[col + 1], most);
-    add_bend (sum, above[col], own[col], below[col], most);
+    add_bend (sum, own[col - 1], own[col], own[col + 1]);
+    add_bend (sum, above[col], own[col], below[col]);
     out[col].x = (int16_t) (own[col].x + bc_mul_q15 (sum[0], sixth));
     out[col].y = (int16_t) (own[col].y + bc_mul_q15 (sum[1], sixth));
   }

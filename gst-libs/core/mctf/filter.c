@@ -1,132 +1,74 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "core/mctf/filter.h"
 
+#include <limits.h>
 #include <math.h>
 
-#include "core/mctf/search.h"
 #include "core/mctf/weight.h"
 
 #define MAX_NEIGHBOURS (2 * BC_MCTF_MAX_REACH)
-#define BAND_ROWS 4
-#define OWN_WEIGHT 1024
-#define MAX_WEIGHT 4095
 #define TILE_LEVEL (1 << (BC_TILE_BITS - 8))
+
+/* The picture's own weight. Chroma has less noise-like detail to lose, and so counts for less. */
+#define OWN_WEIGHT 1024
+#define OWN_CHROMA_WEIGHT (OWN_WEIGHT / 3)
+
+/* TH2 is lower for fields: much of their residual is aliasing, which the encoder can predict
+ * from the other field. It is higher beyond the nearest neighbours, where all residuals are. */
+#define FIELD_LEVELS 14
+#define FAR_LEVELS 3
+
+/* Synthesis would need the source's residuals, but sees the filtered ones. It stops short of the
+ * exact inverse, which would mostly amplify rounding and coding noise. */
+#define SYNTHESIS_GAIN (-INT16_MAX * 85 / 100)
+
+/* For each frame of distance. A smaller change of brightness is flicker, and should go. */
+#define MIN_FADE (TILE_LEVEL * 3 / 4)
 #define MAX_FADE (48 * TILE_LEVEL)
+
+/* Jobs are bands of block rows, and single rows at the end so that threads finish together. */
+#define BAND_ROWS 4
+#define SINGLE_ROWS 6
 
 typedef struct {
   BcMctfDsp dsp;
   const BcPicture *dst;
   const BcReference *own;
-  const BcNeighbour *neighbours;
+  BcNeighbour *neighbours;
   int n_neighbours;
-  int weight[MAX_NEIGHBOURS]; /* at W = 1, beside OWN_WEIGHT */
-  int threshold_1, threshold_2;
-  int refine_above; /* the energy of a block below which its vector is good enough */
-  int refine_gain;
-  int offset[MAX_NEIGHBOURS], torn;
-  int fade[MAX_NEIGHBOURS]; /* how much brighter each is, on the tiles' scale */
-  int chroma_own_weight, chroma_limit;
-  int gain, chroma_gain;
+  int weight[MAX_NEIGHBOURS]; /* at W = 1 */
+  int threshold_1, threshold_2[MAX_NEIGHBOURS];
+  int small_energy;
+  BcBlend luma, chroma; /* all but the residuals and their weights */
+  BcCellCensus *census; /* one for each neighbour, or NULL */
+  int n_bands;
 } Filter;
-
-typedef struct {
-  int col, row;
-  BcBlockTiles tiles;
-  BcGradients gradients;
-  bool has_gradients;
-} Block;
-
-static void
-block_begin (Block *block, const Filter *filter, int col, int row)
-{
-  block->col = col;
-  block->row = row;
-  block->has_gradients = false;
-  bc_reference_load_block (&filter->dsp, &block->tiles, filter->own, col, row);
-}
-
-static BC_ALWAYS_INLINE int
-find_residual (const Filter *filter, const Block *block, const BcNeighbour *neighbour,
-    BcVector vector, BcTile *residual, BcCells *levels)
-{
-  const BcPicture *picture = &neighbour->reference->picture;
-  const int16_t fade = (int16_t) filter->fade[neighbour - filter->neighbours];
-
-  bc_predict_luma (&filter->dsp, residual, picture->plane, picture->depth, &bc_mctf_lifted_taps,
-      block->col, block->row, vector);
-  filter->dsp.subtract (residual, &block->tiles.luma, BC_MCTF_BLOCK);
-  for (int y = 0; fade != 0 && y < BC_MCTF_BLOCK; y++) {
-    for (int x = 0; x < BC_MCTF_BLOCK; x++)
-      residual->row[y][x] -= fade;
-  }
-  return filter->dsp.measure (levels, residual);
-}
-
-/* Most vectors are reversed or chained, not searched for. Where one leaves a residual that
- * matters, and a small shift would explain much of it, the block is predicted once more. */
-static BC_ALWAYS_INLINE BcVector
-match_block (const Filter *filter, Block *block, const BcNeighbour *neighbour, BcTile *residual,
-    BcCells *levels)
-{
-  BcVector vector = *bc_motion_at (neighbour->outgoing, block->col, block->row), step;
-  const int energy = find_residual (filter, block, neighbour, vector, residual, levels);
-
-  if (energy < filter->refine_above)
-    return vector;
-  if (!block->has_gradients) {
-    const BcPlane *plane = &filter->own->pyramid[0];
-
-    filter->dsp.gradients (&block->gradients,
-        bc_plane_row (plane, block->row * BC_MCTF_BLOCK) + block->col * BC_MCTF_BLOCK,
-        plane->stride);
-    block->has_gradients = true;
-  }
-  if (bc_search_step (&filter->dsp, &step, residual, &block->gradients) <
-      energy / 64 * filter->refine_gain)
-    return vector;
-  vector = bc_vector (vector.x + step.x, vector.y + step.y);
-  find_residual (filter, block, neighbour, vector, residual, levels);
-  return vector;
-}
-
-static BC_ALWAYS_INLINE const BcCells *
-count_reached (BcCells *scratch, const Block *block, const BcNeighbour *neighbour)
-{
-  return bc_motion_count_reached (scratch, neighbour->incoming, block->col, block->row,
-      *bc_motion_at (neighbour->outgoing, block->col, block->row));
-}
 
 static void
 filter_block (const Filter *filter, int col, int row)
 {
   const BcMctfDsp *dsp = &filter->dsp;
-  const int chroma_rows = bc_chroma_tile_rows (filter->dst);
   BcTile luma[MAX_NEIGHBOURS], chroma[MAX_NEIGHBOURS];
-  BcCells weights[MAX_NEIGHBOURS], levels, scratch;
-  Block block;
+  BcCells weights[MAX_NEIGHBOURS];
+  BcBlock block;
   int n = 0;
 
-  block_begin (&block, filter, col, row);
+  bc_block_load (&block, dsp, filter->own, col, row, filter->small_energy);
   for (int i = 0; i < filter->n_neighbours; i++) {
     const BcNeighbour *neighbour = &filter->neighbours[i];
-    const BcCells *reached = count_reached (&scratch, &block, neighbour);
-    const BcVector vector = match_block (filter, &block, neighbour, &luma[n], &levels);
+    BcCells scratch;
+    const BcCells *reached = bc_block_count_reached (&block, neighbour, &scratch);
+    BcMatch match;
 
-    if (!dsp->weigh (&weights[n], &levels, reached, filter->threshold_1,
-            filter->threshold_2 + filter->offset[i] - (reached == &scratch ? filter->torn : 0),
-            filter->weight[i]))
-      continue;
-    bc_predict_chroma (dsp, &chroma[n], &neighbour->reference->picture, col, row, vector);
-    dsp->subtract (&chroma[n], &block.tiles.chroma, chroma_rows);
-    n++;
+    bc_block_match_luma (&block, neighbour, &match, &luma[n]);
+    if (dsp->weigh (&weights[n], &match.levels, reached, filter->threshold_1,
+            filter->threshold_2[i], filter->weight[i]))
+      bc_block_match_chroma (&block, neighbour, &match, &chroma[n++]);
   }
   if (n > 0) {
-    dsp->blend_luma (
-        &block.tiles.luma, &(BcBlend){ luma, weights, n, OWN_WEIGHT, filter->gain, 0 });
-    dsp->blend_chroma (&block.tiles.chroma,
-        &(BcBlend){ chroma, weights, n, filter->chroma_own_weight, filter->chroma_gain,
-            filter->chroma_limit },
-        chroma_rows);
+    dsp->blend_luma (&block.tiles.luma, luma, weights, n, &filter->luma);
+    dsp->blend_chroma (&block.tiles.chroma, chroma, weights, n, &filter->chroma,
+        bc_chroma_tile_rows (filter->dst));
   }
   bc_picture_store_block (dsp, filter->dst, &block.tiles, col, row);
 }
@@ -135,32 +77,30 @@ static void
 filter_row (const Filter *filter, int row)
 {
   const int cols = filter->own->cols, chroma_rows = bc_chroma_tile_rows (filter->dst);
+  const BcPicture *pictures[MAX_NEIGHBOURS + 2] = { filter->dst, &filter->own->picture };
+  const int n_planes = 3 * (filter->n_neighbours + 2);
   BcPrefetch prefetch[3 * (MAX_NEIGHBOURS + 2)];
-  int n = 0;
 
-  for (int i = -2; i < filter->n_neighbours; i++) {
-    const BcPicture *picture = i == -2 ? filter->dst
-        : i == -1                      ? &filter->own->picture
-                                       : &filter->neighbours[i].reference->picture;
-
-    for (int c = 0; c < 3; c++)
-      prefetch[n++] =
-          bc_prefetch_begin (&picture->plane[c], row, c ? chroma_rows : BC_MCTF_BLOCK, cols);
-  }
+  for (int i = 0; i < filter->n_neighbours; i++)
+    pictures[i + 2] = &filter->neighbours[i].reference->picture;
+  for (int i = 0; i < n_planes; i++)
+    prefetch[i] = bc_prefetch_begin (
+        &pictures[i / 3]->plane[i % 3], row, i % 3 ? chroma_rows : BC_MCTF_BLOCK, cols);
   for (int col = 0; col < cols; col++) {
-    for (int i = 0; i < n; i++)
+    for (int i = 0; i < n_planes; i++)
       bc_prefetch_step (&prefetch[i]);
     filter_block (filter, col, row);
   }
 }
 
 static void
-filter_band (void *data, int band, int thread)
+filter_job (void *data, int job, int thread)
 {
   const Filter *filter = data;
+  const int first = job + MIN (job, filter->n_bands) * (BAND_ROWS - 1);
 
-  for (int row = band * BAND_ROWS; row < MIN ((band + 1) * BAND_ROWS, filter->own->rows); row++)
-    filter_row (filter, row);
+  for (int i = 0; i < (job < filter->n_bands ? BAND_ROWS : 1); i++)
+    filter_row (filter, first + i);
 }
 
 static int
@@ -170,7 +110,7 @@ compare_ints (const void *a, const void *b)
 }
 
 /* Averaging across a fade would shift the picture's brightness, or be refused as a trail. The
- * median over a few blocks tells a fade from objects; flicker is smaller, and should go. */
+ * median over a few blocks tells a fade from objects. */
 static int
 find_fade (const Filter *filter, const BcNeighbour *neighbour)
 {
@@ -178,13 +118,12 @@ find_fade (const Filter *filter, const BcNeighbour *neighbour)
 
   for (n = 0; bc_cell_census_block (n, filter->own->cols, filter->own->rows, &col, &row); n++) {
     BcTile residual;
-    BcCells levels;
-    Block block;
+    BcMatch match;
+    BcBlock block;
     int sum = 0;
 
-    block_begin (&block, filter, col, row);
-    find_residual (filter, &block, neighbour, *bc_motion_at (neighbour->outgoing, col, row),
-        &residual, &levels);
+    bc_block_load (&block, &filter->dsp, filter->own, col, row, INT_MAX);
+    bc_block_match_luma (&block, neighbour, &match, &residual);
     for (int y = 0; y < BC_MCTF_BLOCK; y++) {
       for (int x = 0; x < BC_MCTF_BLOCK; x++)
         sum += residual.row[y][x];
@@ -193,77 +132,103 @@ find_fade (const Filter *filter, const BcNeighbour *neighbour)
   }
   qsort (means, n, sizeof means[0], compare_ints);
   median = bc_clip (means[n / 2], -MAX_FADE, MAX_FADE);
-  return abs (median) >= TUNE (FD, .75) * TILE_LEVEL * abs (neighbour->distance) ? median : 0;
+  return abs (median) >= MIN_FADE * abs (neighbour->distance) ? median : 0;
+}
+
+/* What must be known of a neighbour before any block is filtered. */
+static void
+survey_job (void *data, int job, int thread)
+{
+  const Filter *filter = data;
+  BcNeighbour *neighbour = &filter->neighbours[job];
+  int col, row;
+
+  neighbour->fade = find_fade (filter, neighbour);
+  if (!filter->census)
+    return;
+  filter->census[job] = (BcCellCensus){ .threshold_2 = filter->threshold_2[job] };
+  for (int k = 0; bc_cell_census_block (k, filter->own->cols, filter->own->rows, &col, &row); k++) {
+    BcTile residual;
+    BcCells scratch;
+    BcMatch match;
+    BcBlock block;
+
+    bc_block_load (&block, &filter->dsp, filter->own, col, row, filter->small_energy);
+    bc_block_match_luma (&block, neighbour, &match, &residual);
+    bc_cell_census_add (
+        &filter->census[job], &match.levels, bc_block_count_reached (&block, neighbour, &scratch));
+  }
 }
 
 static int
 choose_threshold (const Filter *filter)
 {
-  BcCellCensus census = { .threshold_2 = filter->threshold_2 };
-  int sum = 0, col, row;
+  int sum = 0;
 
-  for (int k = 0; bc_cell_census_block (k, filter->own->cols, filter->own->rows, &col, &row); k++) {
-    BcTile residual;
-    BcCells levels, scratch;
-    Block block;
-
-    block_begin (&block, filter, col, row);
-    for (int i = 0; i < filter->n_neighbours; i++) {
-      match_block (filter, &block, &filter->neighbours[i], &residual, &levels);
-      bc_cell_census_add (
-          &census, &levels, count_reached (&scratch, &block, &filter->neighbours[i]));
-    }
-  }
   for (int i = 0; i < filter->n_neighbours; i++)
     sum += filter->weight[i];
-  return bc_cell_census_best_threshold (&census, TUNE (SHR, .75) * sum / (sum + OWN_WEIGHT));
+  /* The neighbours' residuals partly cancel, so the update is less than their weights say. */
+  return bc_cell_census_best_threshold (
+      filter->census, filter->n_neighbours, 0.62 * sum / (sum + OWN_WEIGHT));
 }
 
+/* The figures are those that saved the most bits. Later pictures count for more, since an encoder
+ * predicts them from this one; and it skips the nearest when it uses B pictures. A picture with
+ * no past will be a key frame, which pays most to filter. */
 static int
-neighbour_weight (const BcMctfSettings *settings, int distance, bool causal)
+neighbour_weight (const BcMctfSettings *settings, int distance)
 {
-  const int d = abs (distance);
-  double weight = d == 1 ? TUNE (W1, .4) : d == 2 ? TUNE (W2, 0.58) : TUNE (W3, .2);
+  const double by_distance[BC_MCTF_MAX_REACH] = { 0.36, 0.42, 0.2, 0.2 };
+  double weight = by_distance[abs (distance) - 1];
 
   if (distance < 0)
-    weight *= causal ? TUNE (PC, .62) : TUNE (PW, .62);
+    weight *= settings->future == 0 ? 0.45 : 0.62;
   else if (settings->past == 0)
-    weight *= TUNE (W0, 1.4);
-  weight *= exp2 (TUNE (WS, 0.7) * (bc_clip (settings->qp, 12, 39) - 30) / 6);
-  return MIN ((int) (weight * OWN_WEIGHT * settings->strength / BC_MCTF_UNIT_STRENGTH), MAX_WEIGHT);
+    weight *= 1.15;
+  weight *= exp2 ((MAX (settings->qp, 12) - 30) / 12.0);
+  return MIN (
+      (int) (weight * OWN_WEIGHT * settings->strength / BC_MCTF_UNIT_STRENGTH), BC_MCTF_MAX_GAIN);
+}
+
+static void
+set_weights (Filter *filter, const BcMctfSettings *settings, BcMctfDirection direction)
+{
+  const int threshold = bc_mctf_residual_threshold (settings->qp) -
+      (filter->own->picture.parity != BC_PARITY_FRAME ? FIELD_LEVELS : 0);
+  const double mean_square = exp2 ((double) threshold / BC_MCTF_LEVELS_PER_OCTAVE);
+  const bool inverse = direction == BC_MCTF_SYNTHESIS;
+
+  for (int i = 0; i < filter->n_neighbours; i++) {
+    const int distance = filter->neighbours[i].distance;
+
+    filter->weight[i] = neighbour_weight (settings, distance);
+    filter->threshold_2[i] = threshold + (abs (distance) > 1 ? FAR_LEVELS : 0);
+  }
+  filter->small_energy = (int) (mean_square / 64 * BC_MCTF_CELLS * BC_MCTF_ENERGY_UNIT);
+  filter->luma = (BcBlend){ OWN_WEIGHT, inverse ? SYNTHESIS_GAIN : INT16_MAX, 0 };
+  filter->chroma = (BcBlend){ OWN_CHROMA_WEIGHT, inverse ? SYNTHESIS_GAIN / 2 : INT16_MAX,
+    (int) (sqrt (mean_square) * TILE_LEVEL) };
 }
 
 void
-bc_mctf_filter (const BcPicture *dst, const BcReference *own, const BcNeighbour *neighbours,
+bc_mctf_filter (const BcPicture *dst, const BcReference *own, BcNeighbour *neighbours,
     BcMctfSettings *settings, BcMctfDirection direction, BcWorkers *workers)
 {
+  BcCellCensus census[MAX_NEIGHBOURS];
   Filter filter = {
     .dst = dst,
     .own = own,
     .neighbours = neighbours,
     .n_neighbours = settings->past + settings->future,
-    .threshold_2 = bc_mctf_residual_threshold (settings->qp) -
-        (own->picture.parity != BC_PARITY_FRAME ? (int) TUNE (FT, 8) : 0),
-    .chroma_own_weight = (int) (OWN_WEIGHT / TUNE (CH, 3)),
-    .refine_gain = (int) TUNE (RG, 8),
-    .gain = direction == BC_MCTF_ANALYSIS ? INT16_MAX : (int) (-INT16_MAX * TUNE (SG, 1)),
+    .census = settings->threshold == BC_MCTF_CHOOSE_THRESHOLD ? census : NULL,
+    .n_bands = MAX (own->rows - SINGLE_ROWS, 0) / BAND_ROWS,
   };
-  const double limit = exp2 ((double) filter.threshold_2 / BC_MCTF_LEVELS_PER_OCTAVE);
 
-  filter.chroma_gain = filter.gain < 0 ? filter.gain * TUNE (SC, .4) : filter.gain;
-  filter.refine_above = (int) (limit * BC_MCTF_CELLS * BC_MCTF_ENERGY_UNIT / exp2 (TUNE (RA, 5)));
-  filter.chroma_limit = (int) MIN (sqrt (limit) * 32 * TUNE (CP, 1.25), 8000);
   bc_mctf_dsp_init (&filter.dsp, dst->depth, bc_cpu_level ());
-  for (int i = 0; i < filter.n_neighbours; i++)
-    filter.weight[i] = neighbour_weight (settings, neighbours[i].distance, settings->future == 0);
-  filter.torn = TUNE (TT, 2);
-  for (int i = 0; i < filter.n_neighbours; i++)
-    filter.offset[i] = lrint ((neighbours[i].distance < 0) * TUNE (TP, -2) +
-        (abs (neighbours[i].distance) > 1) * TUNE (T2, 3));
-  for (int i = 0; i < filter.n_neighbours; i++)
-    filter.fade[i] = find_fade (&filter, &neighbours[i]);
-  if (settings->threshold == BC_MCTF_CHOOSE_THRESHOLD)
+  set_weights (&filter, settings, direction);
+  bc_workers_run (workers, filter.n_neighbours, survey_job, &filter);
+  if (filter.census)
     settings->threshold = choose_threshold (&filter);
   filter.threshold_1 = settings->threshold;
-  bc_workers_run (workers, bc_div_up (own->rows, BAND_ROWS), filter_band, &filter);
+  bc_workers_run (workers, own->rows - filter.n_bands * (BAND_ROWS - 1), filter_job, &filter);
 }

@@ -2,7 +2,7 @@
 /* The weighted update of one picture from its neighbours, and its inverse. */
 #pragma once
 
-#include "core/mctf/field.h"
+#include "core/mctf/match.h"
 #include "core/mctf/ranges.h"
 
 typedef enum {
@@ -18,14 +18,7 @@ typedef struct {
   int past, future; /* neighbours */
 } BcMctfSettings;
 
-typedef struct {
-  const BcReference *reference;
-  const BcMotionField *outgoing; /* from the picture to this neighbour */
-  const BcMotionField *incoming;
-  int distance; /* in frames; negative for the past */
-} BcNeighbour;
-
-/* There are settings->past + settings->future neighbours. Replaces BC_MCTF_CHOOSE_THRESHOLD by
- * the choice. */
-void bc_mctf_filter (const BcPicture *dst, const BcReference *own, const BcNeighbour *neighbours,
+/* There are settings->past + settings->future neighbours, with no fade as yet. Finds their fades,
+ * and replaces BC_MCTF_CHOOSE_THRESHOLD by the choice. */
+void bc_mctf_filter (const BcPicture *dst, const BcReference *own, BcNeighbour *neighbours,
     BcMctfSettings *settings, BcMctfDirection direction, BcWorkers *workers);

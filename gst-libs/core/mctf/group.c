@@ -7,6 +7,8 @@
 #include "core/mctf/combing.h"
 
 #define DEPTH 10
+/* Between no update (1) and a full one (1/2), which halves the effect of a high band's error. */
+#define UPDATE_DISCOUNT 0.6
 
 void
 bc_group_clear (BcGroup *group)
@@ -97,8 +99,8 @@ high_band_gain (const BcBandHeader *header, int span)
 
   if (header->depth == DEPTH)
     return BC_BAND_UNIT_GAIN;
-  return bc_clip ((int) lrint (BC_BAND_MAX_GAIN * sqrt (TUNE (HG, .7) * share)), BC_BAND_UNIT_GAIN,
-      BC_BAND_MAX_GAIN);
+  return bc_clip ((int) lrint (BC_BAND_MAX_GAIN * sqrt (UPDATE_DISCOUNT * share)),
+      BC_BAND_UNIT_GAIN, BC_BAND_MAX_GAIN);
 }
 
 static bool

@@ -10,10 +10,6 @@
 #define TILE_MID (1 << (BC_TILE_BITS - 1))
 #define TILE_END (1 << BC_TILE_BITS)
 
-/* TH2 = 12 + 2 qp. Unlike the pre-filter's, it cannot be tuned without a new version. */
-#define THRESHOLD_2_BASE 12
-#define THRESHOLD_2_SLOPE 2
-
 typedef struct Step Step;
 typedef void (*BlockFunc) (const Step *step, int col, int row);
 
@@ -217,10 +213,11 @@ reverse_residual (
   return bc_motion_count_reached (scratch, &step->part->motion, col, row, vector);
 }
 
+/* Unlike the pre-filter's, this one cannot be tuned without a new version. */
 static int
 threshold_2 (const Step *step)
 {
-  return THRESHOLD_2_BASE + THRESHOLD_2_SLOPE * step->header->qp + TUNE (UT, 0);
+  return 12 + 5 * step->header->qp / 2;
 }
 
 /* Adds W / 2 of the residual, or takes it off. False if a sample leaves the source's range. */
@@ -284,7 +281,7 @@ choose_threshold (const Step *step)
     bc_cell_census_add (
         &census, &levels, reverse_residual (step, &block, &levels, &scratch, col, row));
   }
-  return bc_cell_census_best_threshold (&census, 0.5);
+  return bc_cell_census_best_threshold (&census, 1, 0.5);
 }
 
 void

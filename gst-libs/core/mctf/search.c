@@ -9,11 +9,14 @@
 #define AREA (BC_MCTF_BLOCK * BC_MCTF_BLOCK)
 /* Blocks take hints from above only within their band, so bands are independent jobs. */
 #define BAND_ROWS 4
+#define SMOOTH_ROWS 36
 #define TOP_LEVEL_RANGE 8
 #define MAX_DIAMOND_STEPS 8
 /* What a sample of departure from the first candidate costs, in SAD, and the most it can. */
-#define DEPARTURE_COST ((int) TUNE (LAM, 14))
+#define DEPARTURE_COST 14
 #define MAX_DEPARTURE 8
+/* Adjacent vectors that differ by this much belong to different objects. */
+#define TORN (2 * BC_MCTF_PHASES)
 /* Gradients tell nothing about shifts much above half a sample. */
 #define MAX_STEP 10
 
@@ -30,7 +33,6 @@ typedef struct {
   const BcMotionField *field;
   const BcMotionField *coarser, *hint; /* either may be NULL */
   bool finest;
-  int departure_cost;
 } Level;
 
 /* The search for one block. Positions are displacements in whole samples. */
@@ -78,8 +80,7 @@ bc_search_step (
 static BC_ALWAYS_INLINE int
 departure (const Match *match, int x, int y)
 {
-  return match->level->departure_cost *
-      MIN (abs (x - match->first_x) + abs (y - match->first_y), MAX_DEPARTURE);
+  return DEPARTURE_COST * MIN (abs (x - match->first_x) + abs (y - match->first_y), MAX_DEPARTURE);
 }
 
 static BC_ALWAYS_INLINE void
@@ -168,8 +169,6 @@ refine (const Level *level, int col, int row, BcVector vector)
   BcTile own, residual;
   BcVector step;
 
-  if (!TUNE (IT, 1))
-    vector = bc_vector (bc_whole_samples (vector.x) * 16, bc_whole_samples (vector.y) * 16);
   level->dsp.load (&own, &site, BC_MCTF_BLOCK);
   level->dsp.gradients (&gradients, site.half[0], site.stride);
   bc_predict_luma (&level->dsp, &residual, level->to, 8, &bc_mctf_plain_taps, col, row, vector);
@@ -237,10 +236,8 @@ search_band (void *data, int band, int thread)
 static void
 level_init (Level *level, const BcReference *from, const BcReference *to, int index)
 {
-  *level = (Level){ .from = &from->pyramid[index],
-    .to = &to->pyramid[index],
-    .finest = index == 0,
-    .departure_cost = DEPARTURE_COST };
+  *level =
+      (Level){ .from = &from->pyramid[index], .to = &to->pyramid[index], .finest = index == 0 };
   bc_cost_dsp_init (&level->cost, bc_cpu_level ());
   bc_mctf_dsp_init (&level->dsp, 8, bc_cpu_level ());
 }
@@ -306,6 +303,20 @@ colour_jumps (const BcPicture *a, const BcPicture *b)
   return false;
 }
 
+typedef struct {
+  const BcMotionField *dst, *src;
+} Smoothing;
+
+static void
+smooth_band (void *data, int band, int thread)
+{
+  const Smoothing *smoothing = data;
+
+  for (int row = band * SMOOTH_ROWS; row < MIN ((band + 1) * SMOOTH_ROWS, smoothing->dst->rows);
+       row++)
+    bc_motion_smooth_row (smoothing->dst, smoothing->src, row);
+}
+
 bool
 bc_search_motion (BcSearch *search, BcMotionField *field, const BcReference *from,
     const BcReference *to, const BcMotionField *hint, BcWorkers *workers)
@@ -321,14 +332,13 @@ bc_search_motion (BcSearch *search, BcMotionField *field, const BcReference *fro
     level.field = &search->level[i];
     level.coarser = i + 1 < from->n_levels ? &search->level[i + 1] : NULL;
     level.hint = i == 0 ? hint : NULL;
-    bc_workers_run (i < SCENE_LEVEL ? workers : NULL, bc_div_up (level.field->rows, BAND_ROWS),
-        search_band, &level);
+    bc_workers_run (workers, bc_div_up (level.field->rows, BAND_ROWS), search_band, &level);
     if (i == SCENE_LEVEL && most_blocks_lost (&level))
       return false;
   }
   bc_motion_field_ensure (field, from->cols, from->rows);
-  for (int row = 0; row < field->rows; row++)
-    bc_motion_smooth_row (field, &search->level[0], row);
+  bc_workers_run (workers, bc_div_up (field->rows, SMOOTH_ROWS), smooth_band,
+      &(Smoothing){ field, &search->level[0] });
   return true;
 }
 
@@ -346,7 +356,7 @@ reverse_block (const Level *level, int col, int row)
         bc_motion_under (opposite, col + (i == 0) - (i == 1), row + (i == 2) - (i == 3), guess));
     spread = MAX (spread, bc_vector_distance (around[i], guess));
   }
-  if (spread < TUNE (TORN, 32))
+  if (spread < TORN)
     return guess;
   match_begin (&match, level, col, row, guess);
   for (int i = 0; i < 4; i++)

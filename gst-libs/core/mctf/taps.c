@@ -42,7 +42,7 @@ const BcTaps bc_mctf_chroma_taps = { {
 
 /* The same with a slight rise towards high frequencies, between the samples only. What moves by a
  * fraction of a sample is blurred by averaging, and again by the encoder's own interpolation. */
-BcTaps bc_mctf_lifted_taps = { {
+const BcTaps bc_mctf_lifted_taps = { {
     { 0, 0, 64, 0, 0, 0 },
     { 1, -5, 67, 2, -1, 0 },
     { 2, -9, 68, 5, -3, 1 },

@@ -8,12 +8,12 @@
 #define USUAL_THRESHOLD 8
 
 /* The encoder's distortion, in levels below TH2. */
-#define DISTORTION_BELOW_THRESHOLD TUNE (DB, 20)
+#define DISTORTION_BELOW_THRESHOLD 20
 
 int
 bc_mctf_residual_threshold (int qp)
 {
-  return (int) (TUNE (T, 82) + TUNE (SL, 2.33) * (qp - 30) + .5);
+  return 12 + 9 * qp / 4;
 }
 
 bool
@@ -46,7 +46,7 @@ bc_cell_census_add (BcCellCensus *census, const BcCells *levels, const BcCells *
  * ln (1 + e) / 2 nats at a lambda of 2. Only the pixels that the neighbour's motion reaches are
  * used to predict it, so only they save bits. */
 int
-bc_cell_census_best_threshold (const BcCellCensus *census, double share)
+bc_cell_census_best_threshold (const BcCellCensus *census, int n_censuses, double share)
 {
   double cost[BC_MCTF_MAX_THRESHOLD + 1] = { 0 };
   int best = USUAL_THRESHOLD;
@@ -63,11 +63,14 @@ bc_cell_census_best_threshold (const BcCellCensus *census, double share)
       rate[steps] = log1p ((1 - a) * (1 - a) * energy);
     }
     for (int n = 1; n <= BC_MCTF_CELLS; n++) {
-      for (int threshold = 0; threshold <= BC_MCTF_MAX_THRESHOLD; threshold++) {
+      uint32_t count = 0;
+
+      for (int i = 0; i < n_censuses; i++)
+        count += census[i].count[bin][n];
+      for (int threshold = 0; count > 0 && threshold <= BC_MCTF_MAX_THRESHOLD; threshold++) {
         const int steps = bc_clip (n - threshold, 0, BC_MCTF_REACH_STEPS);
 
-        cost[threshold] +=
-            census->count[bin][n] * (distortion[steps] + rate[steps] * n / BC_MCTF_CELLS);
+        cost[threshold] += count * (distortion[steps] + rate[steps] * n / BC_MCTF_CELLS);
       }
     }
   }

@@ -24,4 +24,4 @@ void bc_cell_census_add (BcCellCensus *census, const BcCells *levels, const BcCe
 
 /* The TH1 with the least D + lambda R for the low-pass picture. `share` is the part of a
  * residual that the update adds at the full weight. */
-int bc_cell_census_best_threshold (const BcCellCensus *census, double share);
+int bc_cell_census_best_threshold (const BcCellCensus *census, int n_censuses, double share);

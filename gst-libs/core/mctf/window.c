@@ -170,10 +170,10 @@ filter_picture (BcMctfWindow *window, BcWorkers *workers, const BcPicture *dst, 
 
     if (distance < 0)
       neighbours[n++] =
-          (BcNeighbour){ &other->reference, &own->backward[k], &other->forward[k], distance };
+          (BcNeighbour){ &other->reference, &own->backward[k], &other->forward[k], distance, 0 };
     else if (distance > 0)
       neighbours[n++] =
-          (BcNeighbour){ &other->reference, &own->forward[k], &other->backward[k], distance };
+          (BcNeighbour){ &other->reference, &own->forward[k], &other->backward[k], distance, 0 };
   }
   if (n > 0) {
     bc_mctf_filter (dst, &own->reference, neighbours, &used, window->direction, workers);

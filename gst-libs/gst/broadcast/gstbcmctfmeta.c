@@ -142,8 +142,7 @@ sei_read (GstBuffer *buffer, const guint8 *data, gsize size, GError **error)
 
 const GstBcSeiForm gst_bc_mctf_sei_form = {
   .name = "temporal filter settings",
-  .uuid = { 0x7c, 0x41, 0xd2, 0x9e, 0x5b, 0x36, 0x4a, 0x8f, 0xa1, 0x6d, 0xe4, 0x27, 0x93, 0xc8,
-      0x5f, 0x1b },
+  .uuid = GST_BC_MCTF_SEI_UUID,
   .meta_api = gst_bc_mctf_meta_api_get_type,
   .write = sei_write,
   .read = sei_read,

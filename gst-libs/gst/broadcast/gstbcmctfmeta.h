@@ -9,6 +9,16 @@ G_BEGIN_DECLS
 #define GST_BC_MCTF_META_INFO (gst_bc_mctf_meta_get_info ())
 
 /**
+ * GST_BC_MCTF_SEI_UUID:
+ *
+ * An initialiser for the 16 bytes that start this meta's SEI payload.
+ */
+#define GST_BC_MCTF_SEI_UUID \
+  { \
+    0x7c, 0x41, 0xd2, 0x9e, 0x5b, 0x36, 0x4a, 0x8f, 0xa1, 0x6d, 0xe4, 0x27, 0x93, 0xc8, 0x5f, 0x1b \
+  }
+
+/**
  * GstBcMctfMeta:
  * @meta: the parent
  * @fields: whether the frame was filtered as two fields

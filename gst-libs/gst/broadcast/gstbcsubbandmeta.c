@@ -109,8 +109,7 @@ sei_read (GstBuffer *buffer, const guint8 *data, gsize size, GError **error)
 
 const GstBcSeiForm gst_bc_subband_sei_form = {
   .name = "subband data",
-  .uuid = { 0xd9, 0x58, 0x2b, 0x67, 0xc4, 0x1e, 0x47, 0xb3, 0x8a, 0xf2, 0x35, 0x9c, 0x6e, 0x14,
-      0xab, 0x72 },
+  .uuid = GST_BC_SUBBAND_SEI_UUID,
   .meta_api = gst_bc_subband_meta_api_get_type,
   .write = sei_write,
   .read = sei_read,

@@ -9,6 +9,16 @@ G_BEGIN_DECLS
 #define GST_BC_SUBBAND_META_INFO (gst_bc_subband_meta_get_info ())
 
 /**
+ * GST_BC_SUBBAND_SEI_UUID:
+ *
+ * An initialiser for the 16 bytes that start this meta's SEI payload.
+ */
+#define GST_BC_SUBBAND_SEI_UUID \
+  { \
+    0xd9, 0x58, 0x2b, 0x67, 0xc4, 0x1e, 0x47, 0xb3, 0x8a, 0xf2, 0x35, 0x9c, 0x6e, 0x14, 0xab, 0x72 \
+  }
+
+/**
  * GstBcSubbandMeta:
  * @meta: the parent
  * @group_length: the number of pictures in this one's group, 1 to 16

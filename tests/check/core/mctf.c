@@ -188,7 +188,7 @@ threshold_for (int level, int reached, double share)
     counts.cell[i] = i % 2 ? 16 : reached;
   }
   bc_cell_census_add (&census, &levels, &counts);
-  return bc_cell_census_best_threshold (&census, share);
+  return bc_cell_census_best_threshold (&census, 1, share);
 }
 
 GST_START_TEST (test_the_threshold_is_chosen_by_cost)

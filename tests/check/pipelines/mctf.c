@@ -1,0 +1,202 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The temporal filters around real codecs, and their SEI payloads. */
+#include "../common/shots.h"
+#include "gst/broadcast/gstbcmctfmeta.h"
+#include "gst/broadcast/gstbcsei.h"
+
+#define X264 "x264enc threads=1 speed-preset=veryfast psy-tune=psnr pass=quant"
+#define DECODE "seiextract ! avdec_h264"
+
+static const BcTestShot pan = { .contrast = 70, .speed_x = 2.3, .speed_y = -0.7, .noise = 4 };
+
+static GstVideoInfo
+usual_info (void)
+{
+  return bc_test_info (GST_VIDEO_FORMAT_I420, 192, 128, NULL);
+}
+
+static gsize
+total_bytes (GPtrArray *units)
+{
+  gsize sum = 0;
+
+  for (guint i = 0; i < units->len; i++)
+    sum += gst_buffer_get_size (units->pdata[i]);
+  return sum;
+}
+
+/* Checks that the first chain needs at most `share` of the second's bytes, at no lower a PSNR. */
+static void
+assert_saving (const gchar *encoder, const gchar *after_decoder, const gchar *anchor, gdouble share)
+{
+  const GstVideoInfo info = usual_info ();
+  g_autoptr (GPtrArray) frames = bc_test_shoot (NULL, &info, pan, 19);
+  gdouble psnr[2];
+  gsize bytes[2];
+
+  for (int i = 0; i < 2; i++) {
+    const gchar *launch = i ? anchor : encoder;
+    g_autoptr (GPtrArray) units = bc_test_filter_frames (&info, frames, "%s", launch);
+    g_autoptr (GPtrArray) decoded = bc_test_filter_frames (
+        &info, frames, "%s ! " DECODE " ! %s", launch, i ? "identity" : after_decoder);
+
+    bytes[i] = total_bytes (units);
+    psnr[i] = bc_test_mean_psnr (&info, frames, decoded, 0);
+  }
+  fail_unless (bytes[0] < share * bytes[1] && psnr[0] >= psnr[1],
+      "%" G_GSIZE_FORMAT " bytes at %.2f dB against %" G_GSIZE_FORMAT " at %.2f", bytes[0], psnr[0],
+      bytes[1], psnr[1]);
+}
+
+GST_START_TEST (test_mctf_saves_x264_bits)
+{
+  assert_saving ("mctf qp=27 ! " X264 " quantizer=26", "identity", X264 " quantizer=26", 0.97);
+}
+GST_END_TEST
+
+GST_START_TEST (test_the_subband_codec_beats_intra_frames_by_a_third)
+{
+  assert_saving ("mctfsplit ! " X264 " key-int-max=1 quantizer=33 ! seiinject", "mctfmerge",
+      X264 " key-int-max=1 quantizer=28", 0.66);
+}
+GST_END_TEST
+
+/* With no loss, the way through SEI must end where the direct way does. */
+GST_START_TEST (test_side_data_crosses_a_codec)
+{
+  const GstVideoInfo info = usual_info ();
+  const gchar *before =
+      __i__ ? "mctfsplit" : "mctf qp=35 strength=1.3 past-frames=3 future-frames=1";
+  const gchar *after = __i__ ? "mctfmerge" : "mctfsynth";
+  g_autoptr (GPtrArray) frames = bc_test_shoot (NULL, &info, pan, 11);
+  g_autoptr (GPtrArray) direct = bc_test_filter_frames (&info, frames, "%s ! %s", before, after);
+  g_autoptr (GPtrArray) coded = bc_test_filter_frames (&info, frames,
+      "%s ! " X264 " quantizer=0 ! seiinject ! h264parse ! " DECODE " ! %s", before, after);
+
+  bc_test_assert_same_frames (&info, direct, coded, 0);
+}
+GST_END_TEST
+
+static GstPadProbeReturn
+note_qp (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  *(int *) data = gst_buffer_get_bc_mctf_meta (GST_PAD_PROBE_INFO_BUFFER (info))->qp;
+  return GST_PAD_PROBE_OK;
+}
+
+GST_START_TEST (test_our_encoder_sets_the_qp_through_a_queue)
+{
+  g_autoptr (GstElement) pipeline = gst_parse_launch (
+      "videotestsrc num-buffers=80 pattern=ball ! video/x-raw,format=I420,width=64,height=48 ! "
+      "mctf name=filter ! queue max-size-buffers=2 ! roih264enc rate-control=cqp qp=40 ! fakesink",
+      NULL);
+  g_autoptr (GstElement) filter = gst_bin_get_by_name (GST_BIN (pipeline), "filter");
+  g_autoptr (GstMessage) message = NULL;
+  int qp = 0;
+
+  gst_pad_add_probe (filter->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER, note_qp, &qp, NULL);
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  message = gst_bus_timed_pop_filtered (
+      GST_ELEMENT_BUS (pipeline), GST_CLOCK_TIME_NONE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+  fail_unless_equals_int (GST_MESSAGE_TYPE (message), GST_MESSAGE_EOS);
+  fail_unless (qp >= 37 && qp <= 43, "the filter ended at QP %d", qp);
+}
+GST_END_TEST
+
+/* The example in docs/mctf-sei.md. */
+GST_START_TEST (test_the_filter_payload_is_as_specified)
+{
+  static const guint8 uuid[] = GST_BC_MCTF_SEI_UUID,
+                      example[] = { 0x01, 0x40, 0x37, 0x4a, 0x12, 0x32, 0x80 };
+  g_autoptr (GByteArray) payload = g_byte_array_append (g_byte_array_new (), uuid, sizeof uuid);
+  g_autoptr (GstBcSeiWriter) writer = gst_bc_sei_writer_new ();
+  g_autoptr (GstBuffer) buffer = gst_buffer_new ();
+  g_autoptr (GPtrArray) written = NULL;
+  const GstBcMctfMeta *meta;
+  GError *error = NULL;
+
+  g_byte_array_append (payload, example, sizeof example);
+  fail_unless (gst_bc_sei_read (buffer, payload->data, payload->len, NULL));
+  meta = gst_buffer_get_bc_mctf_meta (buffer);
+  fail_unless (meta->strength == 64 && meta->qp == 27 && meta->fields);
+  fail_unless (meta->past_frames == 2 && meta->future_frames == 2);
+  fail_unless (meta->threshold[0] == 8 && meta->past_used[0] == 2 && meta->future_used[0] == 2);
+  fail_unless (meta->threshold[1] == 3 && meta->past_used[1] == 1 && meta->future_used[1] == 2);
+  written = gst_bc_sei_writer_collect (writer, buffer, FALSE);
+  fail_unless_equals_int (g_bytes_get_size (written->pdata[0]), payload->len);
+  fail_unless (!memcmp (g_bytes_get_data (written->pdata[0], NULL), payload->data, payload->len));
+
+  fail_if (gst_bc_sei_read (buffer, payload->data, payload->len - 1, &error));
+  fail_unless (g_error_matches (error, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE));
+  g_clear_error (&error);
+  payload->data[sizeof uuid] = 2;
+  fail_if (gst_bc_sei_read (buffer, payload->data, payload->len, &error));
+  fail_unless (g_error_matches (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT));
+  g_clear_error (&error);
+  fail_if (gst_buffer_get_bc_mctf_meta (buffer));
+}
+GST_END_TEST
+
+static gchar *
+checksum_of_golden (const gchar *name, const gchar *elements)
+{
+  const gchar *path = bc_test_path ("golden.yuv");
+  g_autoptr (GPtrArray) messages =
+      bc_test_run ("filesrc location=" BC_TEST_DATA "/%s ! h264parse ! " DECODE
+                   " ! %s ! video/x-raw,format=I420 ! filesink location=%s",
+          name, elements, path);
+  g_autofree gchar *pictures = NULL;
+  gsize size;
+
+  fail_unless_equals_int (messages->len, 0);
+  fail_unless (g_file_get_contents (path, &pictures, &size, NULL));
+  return g_compute_checksum_for_data (G_CHECKSUM_MD5, (guchar *) pictures, size);
+}
+
+/* The bands were coded without loss, so the sum is that of the pictures that were split. */
+GST_START_TEST (test_the_golden_subband_stream_gives_its_source)
+{
+  g_autofree gchar *sum = checksum_of_golden ("subbands-v1.264", "mctfmerge");
+
+  fail_unless_equals_string (sum, "GOLDENSUM");
+}
+GST_END_TEST
+
+GST_START_TEST (test_the_golden_filter_stream_gives_its_settings)
+{
+  GstHarness *harness =
+      gst_harness_new_parse ("filesrc location=" BC_TEST_DATA "/mctf-v1.264 ! h264parse ! " DECODE);
+
+  gst_harness_play (harness);
+  for (int i = 0; i < 5; i++) {
+    g_autoptr (GstBuffer) buffer = gst_harness_pull (harness);
+    const GstBcMctfMeta *meta = gst_buffer_get_bc_mctf_meta (buffer);
+
+    fail_unless (
+        meta && meta->qp == 31 && meta->strength == 96 && meta->threshold[0] == 5 && !meta->fields);
+    fail_unless_equals_int (meta->past_used[0], MIN (i, 3));
+    fail_unless_equals_int (meta->future_used[0], i < 4);
+  }
+  gst_harness_teardown (harness);
+}
+GST_END_TEST
+
+static Suite *
+mctf_suite (void)
+{
+  Suite *suite = suite_create ("mctf");
+  TCase *tests = tcase_create ("general");
+
+  suite_add_tcase (suite, tests);
+  tcase_add_test (tests, test_mctf_saves_x264_bits);
+  tcase_add_test (tests, test_the_subband_codec_beats_intra_frames_by_a_third);
+  tcase_add_loop_test (tests, test_side_data_crosses_a_codec, 0, 2);
+  tcase_add_test (tests, test_our_encoder_sets_the_qp_through_a_queue);
+  tcase_add_test (tests, test_the_filter_payload_is_as_specified);
+  tcase_add_test (tests, test_the_golden_subband_stream_gives_its_source);
+  tcase_add_test (tests, test_the_golden_filter_stream_gives_its_settings);
+  return suite;
+}
+
+BC_TEST_MAIN_NEEDING (mctf, "x264enc avdec_h264 h264parse")
