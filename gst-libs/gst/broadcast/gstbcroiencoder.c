@@ -11,67 +11,17 @@
  */
 #include "gst/broadcast/gstbcroiencoder.h"
 
-#include <math.h>
-
 #include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/frame.h"
 #include "gst/broadcast/gstbcblockinfometa.h"
 #include "gst/broadcast/gstbcenhancementmeta.h"
-#include "gst/broadcast/gstbcevent.h"
+#include "gst/broadcast/private/roiencoder.h"
 #include "gst/broadcast/private/roiformat.h"
-#include "gst/broadcast/private/roilayer.h"
-#include "gst/broadcast/private/roisettings.h"
-#include "gst/broadcast/private/roitimes.h"
-
-/* The reported QP is a running mean over about this many frames, sent when it has moved a step. */
-#define QP_MEMORY 16
-#define QP_REPORT_STEP 0.5
 
 enum {
   PROP_REGIONS = GST_BC_ROI_SETTINGS_END,
   PROP_STATS,
 };
-
-typedef struct {
-  guint64 frames;
-  guint64 key_frames;
-  guint64 base_bytes;
-  guint64 enhancement_bytes;
-  guint64 filler_bytes;
-  gdouble qp;
-} Stats;
-
-typedef struct {
-  /* Under the object lock. */
-  GstBcRoiSettings settings;
-  GstBcRoiSettings published; /* as they were when a call that set them ended */
-  Stats stats;
-
-  GstBcZoneReader *zones;
-
-  /* From start to stop, under the stream lock. */
-  GstVideoCodecState *input_state;
-  GstBcRoiSettings in_force;
-  GstBcRoiSettings last_seen;
-  GstBcRoiWriter writer;
-  GstBcRoiTimes times;
-  GByteArray *layer_payload;
-  gdouble reported_qp;
-  gboolean times_are_shifted;
-  gboolean warned_of_captions;
-  gboolean warned_of_buffer;
-  gboolean warned_of_frame_rate;
-
-  /* From begin to end. */
-  gboolean in_sequence;
-  GstBcRoiSequence sequence;
-  GQueue inputs;
-  guint64 n_taken;
-  guint64 n_finished;
-  gboolean in_second_field;
-  GstBcRoiLayer layer;
-  GstBufferPool *padding_pool;
-} GstBcRoiEncoderPrivate;
 
 G_DEFINE_ABSTRACT_TYPE_WITH_PRIVATE (GstBcRoiEncoder, gst_bc_roi_encoder, GST_TYPE_VIDEO_ENCODER)
 
@@ -87,8 +37,8 @@ static GstStaticPadTemplate src_template =
                          "alignment = (string) au, profile = (string) high, " GST_BC_SIZE_CAPS
                          ", framerate = " GST_VIDEO_FPS_RANGE));
 
-static GstBcRoiEncoderPrivate *
-get_private (gpointer encoder)
+GstBcRoiEncoderPrivate *
+gst_bc_roi_private (gpointer encoder)
 {
   return gst_bc_roi_encoder_get_instance_private (encoder);
 }
@@ -99,7 +49,7 @@ read_settings (GstBcRoiEncoder *self)
   GstBcRoiSettings settings;
 
   GST_OBJECT_LOCK (self);
-  settings = get_private (self)->published;
+  settings = gst_bc_roi_private (self)->published;
   GST_OBJECT_UNLOCK (self);
   return settings;
 }
@@ -115,19 +65,12 @@ settings_for (GstBcRoiEncoder *self, GstBuffer *buffer)
   return read_settings (self);
 }
 
-static GstClockTime
-duration_of (const GstBcRoiSequence *sequence, guint frames)
-{
-  return gst_util_uint64_scale_int_ceil (
-      frames * GST_SECOND, sequence->info.fps_d, sequence->info.fps_n);
-}
-
 /* Posts an error for settings that cannot be honoured. */
 static gboolean
 plan_sequence (GstBcRoiEncoder *self, const GstBcRoiSettings *settings, BcHrdBudget *budget,
     GstBcRoiSequence *sequence)
 {
-  const GstVideoInfo coded = gst_bc_roi_coded_info (&get_private (self)->input_state->info);
+  const GstVideoInfo coded = gst_bc_roi_coded_info (&gst_bc_roi_private (self)->input_state->info);
   g_autofree gchar *fault = gst_bc_roi_settings_plan (settings, &coded, budget, sequence);
 
   if (fault)
@@ -138,7 +81,7 @@ plan_sequence (GstBcRoiEncoder *self, const GstBcRoiSettings *settings, BcHrdBud
 static gboolean
 begin_sequence (GstBcRoiEncoder *self)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (self);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (self);
   GstVideoEncoder *encoder = GST_VIDEO_ENCODER (self);
   const GstVideoInfo *info = &priv->input_state->info;
   GstClockTime latency;
@@ -158,10 +101,11 @@ begin_sequence (GstBcRoiEncoder *self)
   }
   /* The first frames are decoded before any is shown, and a DTS cannot be negative. */
   if (priv->sequence.reorder > 0 && !priv->times_are_shifted) {
-    gst_video_encoder_set_min_pts (encoder, duration_of (&priv->sequence, priv->sequence.reorder));
+    gst_video_encoder_set_min_pts (
+        encoder, gst_bc_roi_duration (&priv->sequence, priv->sequence.reorder));
     priv->times_are_shifted = TRUE;
   }
-  latency = duration_of (&priv->sequence, priv->sequence.delay);
+  latency = gst_bc_roi_duration (&priv->sequence, priv->sequence.delay);
   gst_video_encoder_set_latency (encoder, latency, latency);
   return TRUE;
 }
@@ -170,7 +114,7 @@ begin_sequence (GstBcRoiEncoder *self)
 static void
 end_sequence (GstBcRoiEncoder *self)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (self);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (self);
   GstBcRoiInput *input;
 
   if (!priv->in_sequence)
@@ -188,7 +132,7 @@ end_sequence (GstBcRoiEncoder *self)
 static GstFlowReturn
 drain_sequence (GstBcRoiEncoder *self)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (self);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (self);
   GstFlowReturn flow = GST_FLOW_OK;
 
   if (priv->in_sequence)
@@ -200,144 +144,6 @@ drain_sequence (GstBcRoiEncoder *self)
   }
   end_sequence (self);
   return flow;
-}
-
-/* The level and the codec data are known only with a sequence's first frame. */
-static gboolean
-set_output_caps (GstBcRoiEncoder *self)
-{
-  GstBcRoiEncoderPrivate *priv = get_private (self);
-  GstVideoCodecState *state = gst_video_encoder_set_output_state (
-      GST_VIDEO_ENCODER (self), gst_bc_roi_stream_caps (&priv->writer), priv->input_state);
-
-  state->info.height = priv->sequence.info.height;
-  gst_video_codec_state_unref (state);
-  return gst_video_encoder_negotiate (GST_VIDEO_ENCODER (self));
-}
-
-/* Returns the running mean of the QP. */
-static gdouble
-count_frame (GstBcRoiEncoder *self, const GstBcRoiWritten *written, gdouble qp)
-{
-  GstBcRoiEncoderPrivate *priv = get_private (self);
-  Stats *stats = &priv->stats;
-
-  GST_OBJECT_LOCK (self);
-  stats->frames++;
-  stats->key_frames += priv->writer.key_frame;
-  stats->base_bytes += written->base;
-  stats->enhancement_bytes += written->layer;
-  stats->filler_bytes += written->filler;
-  if (priv->sequence.rate_control == GST_BC_RATE_CONTROL_CQP)
-    stats->qp = priv->sequence.qp;
-  else
-    stats->qp += (CLAMP (qp, 0, 51) - stats->qp) / (gdouble) MIN (stats->frames, QP_MEMORY);
-  qp = stats->qp;
-  GST_OBJECT_UNLOCK (self);
-  return qp;
-}
-
-/* Key frames repeat it, for a filter that was linked in or flushed since. */
-static void
-report_qp (GstBcRoiEncoder *self, gdouble qp)
-{
-  GstBcRoiEncoderPrivate *priv = get_private (self);
-
-  if (!priv->writer.key_frame && fabs (qp - priv->reported_qp) < QP_REPORT_STEP)
-    return;
-  priv->reported_qp = qp;
-  gst_pad_push_event (GST_VIDEO_ENCODER_SINK_PAD (self), gst_bc_event_new_qp_report (qp));
-}
-
-/* A parser splits two fields in any case, but could give the second no PTS, which muxers need. */
-static GstFlowReturn
-push_frame (GstBcRoiEncoder *self, GstVideoCodecFrame *frame, const GstBcRoiWritten *written)
-{
-  GstBcRoiEncoderPrivate *priv = get_private (self);
-  GstVideoEncoder *encoder = GST_VIDEO_ENCODER (self);
-  const GstClockTime nominal = duration_of (&priv->sequence, 1);
-  const GstClockTime whole = GST_CLOCK_TIME_IS_VALID (frame->duration) ? frame->duration : nominal;
-  GstFlowReturn first_flow, flow;
-
-  frame->output_buffer = written->buffers[0];
-  if (!written->buffers[1])
-    return gst_video_encoder_finish_frame (encoder, frame);
-
-  frame->duration = MIN (whole, nominal) / 2;
-  first_flow = gst_video_encoder_finish_subframe (encoder, frame);
-  gst_clear_buffer (&frame->output_buffer);
-  frame->output_buffer = written->buffers[1];
-  if (GST_CLOCK_TIME_IS_VALID (frame->pts))
-    frame->pts += frame->duration;
-  frame->dts = gst_bc_roi_times_advance (&priv->times, frame->dts, frame->duration);
-  frame->duration = whole - frame->duration;
-  GST_VIDEO_CODEC_FRAME_UNSET_SYNC_POINT (frame);
-  priv->in_second_field = TRUE;
-  flow = gst_video_encoder_finish_frame (encoder, frame);
-  priv->in_second_field = FALSE;
-  return first_flow == GST_FLOW_OK ? flow : first_flow;
-}
-
-static gint
-compare_number (gconstpointer input, gconstpointer number)
-{
-  return ((const GstBcRoiInput *) input)->picture.number != *(const guint64 *) number;
-}
-
-static const gchar *
-open_frame (GstBcRoiEncoder *self, const GstBcRoiInput *input, const GstBcRoiCodedPicture *coded)
-{
-  GstBcRoiEncoderPrivate *priv = get_private (self);
-  const gint64 output_delay = (gint64) (coded->number + priv->sequence.reorder - priv->n_finished);
-
-  if (output_delay < 0)
-    return "it is reordered further than was announced";
-  if (input->picture.reconstruct && !coded->planes[0])
-    return "it lacks its reconstruction";
-  return gst_bc_roi_writer_open (&priv->writer, coded, &input->side, (int) output_delay);
-}
-
-GstFlowReturn
-gst_bc_roi_encoder_finish_picture (GstBcRoiEncoder *encoder, const GstBcRoiCodedPicture *coded)
-{
-  GstBcRoiEncoderPrivate *priv;
-  GstVideoCodecFrame *frame;
-  GstBcRoiInput *input;
-  GstBcRoiWritten written;
-  const gchar *fault;
-  GList *link;
-
-  g_return_val_if_fail (GST_IS_BC_ROI_ENCODER (encoder), GST_FLOW_ERROR);
-  g_return_val_if_fail (coded && (coded->n_units == 1 || coded->n_units == 2), GST_FLOW_ERROR);
-  priv = get_private (encoder);
-  link = g_queue_find_custom (&priv->inputs, &coded->number, compare_number);
-  g_return_val_if_fail (link != NULL, GST_FLOW_ERROR);
-
-  input = link->data;
-  fault = open_frame (encoder, input, coded);
-  if (fault) {
-    GST_ELEMENT_ERROR (
-        encoder, STREAM, ENCODE, ("Cannot use a frame of the base layer: %s.", fault), (NULL));
-    return GST_FLOW_ERROR;
-  }
-  gst_bc_roi_layer_encode (&priv->layer, input, coded, gst_bc_roi_writer_layer_room (&priv->writer),
-      (int) priv->sequence.n_threads, priv->layer_payload);
-  g_queue_delete_link (&priv->inputs, link);
-  frame = gst_bc_roi_input_finish (input);
-  written = gst_bc_roi_writer_close (&priv->writer, priv->layer_payload);
-  frame->dts = gst_bc_roi_times_pop (&priv->times, frame->pts);
-  if (priv->writer.key_frame)
-    GST_VIDEO_CODEC_FRAME_SET_SYNC_POINT (frame);
-
-  if (!written.fits) {
-    gst_bc_warn_once (GST_ELEMENT (encoder), &priv->warned_of_buffer,
-        "A frame does not fit the decoder buffer: bitrate or buffer-ms is too low for this video.");
-  }
-  report_qp (encoder, count_frame (encoder, &written, coded->qp));
-  /* A failure leaves the pad marked, so finishing the frame tries again and gives the reason. */
-  if (priv->n_finished++ == 0)
-    set_output_caps (encoder);
-  return push_frame (encoder, frame, &written);
 }
 
 static GstVideoFieldOrder
@@ -353,7 +159,7 @@ field_order (BcScan scan)
 static gboolean
 describe_input (GstBcRoiEncoder *self, GstBcRoiInput *input, const GstBcRoiSettings *settings)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (self);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (self);
   const GstVideoInfo *info = &priv->input_state->info;
   GstBuffer *buffer = input->frame->input_buffer;
   const BcScan scan = gst_bc_buffer_scan (buffer, info);
@@ -384,7 +190,7 @@ describe_input (GstBcRoiEncoder *self, GstBcRoiInput *input, const GstBcRoiSetti
 static GstFlowReturn
 ensure_sequence (GstBcRoiEncoder *self, const GstBcRoiSettings *settings)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (self);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (self);
   GstFlowReturn flow = GST_FLOW_OK;
 
   if (gst_bc_roi_settings_need_restart (&priv->last_seen, settings) &&
@@ -415,7 +221,7 @@ anticipate_output_segment (GstVideoEncoder *encoder, const GstSegment *input, Gs
 static void
 take_times (GstBcRoiEncoder *self, const GstBcRoiInput *input)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (self);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (self);
   GstVideoEncoder *encoder = GST_VIDEO_ENCODER (self);
   const GstClockTime pts = input->frame->pts;
 
@@ -425,7 +231,7 @@ take_times (GstBcRoiEncoder *self, const GstBcRoiInput *input)
 
     anticipate_output_segment (encoder, &encoder->input_segment, pts - MIN (pts, unshifted));
     gst_bc_roi_times_begin (
-        &priv->times, pts, duration_of (&priv->sequence, 1), priv->sequence.reorder);
+        &priv->times, pts, gst_bc_roi_duration (&priv->sequence, 1), priv->sequence.reorder);
   }
   gst_bc_roi_times_push (&priv->times, pts);
 }
@@ -434,7 +240,7 @@ static GstFlowReturn
 gst_bc_roi_encoder_handle_frame (GstVideoEncoder *encoder, GstVideoCodecFrame *frame)
 {
   GstBcRoiEncoder *self = GST_BC_ROI_ENCODER (encoder);
-  GstBcRoiEncoderPrivate *priv = get_private (self);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (self);
   const GstBcRoiSettings settings = settings_for (self, frame->input_buffer);
   const GstFlowReturn flow = ensure_sequence (self, &settings);
   GstBcRoiInput *input;
@@ -464,7 +270,7 @@ static gboolean
 gst_bc_roi_encoder_set_format (GstVideoEncoder *encoder, GstVideoCodecState *state)
 {
   GstBcRoiEncoder *self = GST_BC_ROI_ENCODER (encoder);
-  GstBcRoiEncoderPrivate *priv = get_private (self);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (self);
 
   drain_sequence (self);
   g_clear_pointer (&priv->input_state, gst_video_codec_state_unref);
@@ -482,7 +288,7 @@ gst_bc_roi_encoder_finish (GstVideoEncoder *encoder)
 static gboolean
 gst_bc_roi_encoder_flush (GstVideoEncoder *encoder)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (encoder);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (encoder);
 
   end_sequence (GST_BC_ROI_ENCODER (encoder));
   priv->writer.budget = (BcHrdBudget){ 0 };
@@ -493,7 +299,7 @@ gst_bc_roi_encoder_flush (GstVideoEncoder *encoder)
 static gboolean
 gst_bc_roi_encoder_sink_event (GstVideoEncoder *encoder, GstEvent *event)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (encoder);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (encoder);
 
   if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
     const GstSegment *segment;
@@ -513,7 +319,7 @@ gst_bc_roi_encoder_sink_event (GstVideoEncoder *encoder, GstEvent *event)
 static gboolean
 gst_bc_roi_encoder_propose_allocation (GstVideoEncoder *encoder, GstQuery *query)
 {
-  const guint held = get_private (encoder)->sequence.delay + 1;
+  const guint held = gst_bc_roi_private (encoder)->sequence.delay + 1;
   GstBufferPool *pool;
   guint size, min, max;
 
@@ -537,14 +343,14 @@ gst_bc_roi_encoder_transform_meta (
 {
   const GType api = meta->info->api;
 
-  return !get_private (encoder)->in_second_field && gst_bc_meta_survives_filter (meta) &&
+  return !gst_bc_roi_private (encoder)->in_second_field && gst_bc_meta_survives_filter (meta) &&
       api != GST_BC_BLOCK_INFO_META_API_TYPE && api != GST_BC_ENHANCEMENT_META_API_TYPE;
 }
 
 static gboolean
 gst_bc_roi_encoder_start (GstVideoEncoder *encoder)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (encoder);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (encoder);
 
   gst_bc_roi_writer_init (&priv->writer);
   gst_bc_roi_times_init (&priv->times);
@@ -554,7 +360,7 @@ gst_bc_roi_encoder_start (GstVideoEncoder *encoder)
   gst_video_encoder_set_min_pts (encoder, GST_CLOCK_TIME_NONE);
   GST_OBJECT_LOCK (encoder);
   priv->published = priv->settings;
-  priv->stats = (Stats){ 0 };
+  priv->stats = (GstBcRoiStats){ 0 };
   GST_OBJECT_UNLOCK (encoder);
   return TRUE;
 }
@@ -562,7 +368,7 @@ gst_bc_roi_encoder_start (GstVideoEncoder *encoder)
 static gboolean
 gst_bc_roi_encoder_stop (GstVideoEncoder *encoder)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (encoder);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (encoder);
 
   end_sequence (GST_BC_ROI_ENCODER (encoder));
   gst_bc_roi_writer_clear (&priv->writer);
@@ -576,7 +382,7 @@ gst_bc_roi_encoder_stop (GstVideoEncoder *encoder)
 static void
 gst_bc_roi_encoder_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (object);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (object);
 
   if (id == PROP_REGIONS) {
     gst_bc_zone_reader_set_regions (priv->zones, g_value_get_string (value));
@@ -592,7 +398,7 @@ gst_bc_roi_encoder_set_property (GObject *object, guint id, const GValue *value,
 static void
 gst_bc_roi_encoder_dispatch_properties_changed (GObject *object, guint count, GParamSpec **pspecs)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (object);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (object);
 
   GST_OBJECT_LOCK (object);
   priv->published = priv->settings;
@@ -602,7 +408,7 @@ gst_bc_roi_encoder_dispatch_properties_changed (GObject *object, guint count, GP
 }
 
 static GstStructure *
-describe_stats (const Stats *stats)
+describe_stats (const GstBcRoiStats *stats)
 {
   return gst_structure_new ("application/x-roi-encoder-stats", "frames", G_TYPE_UINT64,
       stats->frames, "key-frames", G_TYPE_UINT64, stats->key_frames, "base-bytes", G_TYPE_UINT64,
@@ -613,7 +419,7 @@ describe_stats (const Stats *stats)
 static void
 gst_bc_roi_encoder_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (object);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (object);
 
   if (id == PROP_REGIONS) {
     g_value_take_string (value, gst_bc_zone_reader_dup_regions (priv->zones));
@@ -630,7 +436,7 @@ gst_bc_roi_encoder_get_property (GObject *object, guint id, GValue *value, GPara
 static void
 gst_bc_roi_encoder_finalize (GObject *object)
 {
-  gst_bc_zone_reader_free (get_private (object)->zones);
+  gst_bc_zone_reader_free (gst_bc_roi_private (object)->zones);
   G_OBJECT_CLASS (gst_bc_roi_encoder_parent_class)->finalize (object);
 }
 
@@ -669,7 +475,7 @@ gst_bc_roi_encoder_class_init (GstBcRoiEncoderClass *klass)
 static void
 gst_bc_roi_encoder_init (GstBcRoiEncoder *self)
 {
-  GstBcRoiEncoderPrivate *priv = get_private (self);
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (self);
 
   gst_bc_roi_settings_init (&priv->settings);
   priv->zones = gst_bc_zone_reader_new (GST_ELEMENT (self));

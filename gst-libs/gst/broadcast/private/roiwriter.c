@@ -101,11 +101,11 @@ short_prefix_size (const GstBcRoiWriter *writer)
 static guint8 *
 put_short_prefix (const GstBcRoiWriter *writer, guint8 *out, gsize nal_size)
 {
-  if (writer->format.length_size)
-    GST_WRITE_UINT32_BE (out, nal_size);
-  else
-    GST_WRITE_UINT24_BE (out, 1);
-  return out + short_prefix_size (writer);
+  const gsize value = writer->format.length_size ? nal_size : 1;
+
+  for (gsize left = short_prefix_size (writer); left > 0; left--)
+    *out++ = (guint8) (value >> 8 * (left - 1));
+  return out;
 }
 
 static gboolean
