@@ -13,8 +13,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 videotestsrc pattern=ball ! avenc_mpeg2video bitrate=100000 ! mpegvideoparse ! \
- *     blockinfodec ! deblock ! videoconvert ! autovideosink
+ * gst-launch-1.0 filesrc location=broadcast.ts ! tsdemux ! mpegvideoparse ! blockinfodec ! \
+ *     deblock ! videoconvert ! autovideosink
  * ]|
  */
 #include "gstdeblock.h"
