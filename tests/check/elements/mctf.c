@@ -341,7 +341,7 @@ GST_START_TEST (test_a_faint_object_leaves_no_trail)
       worst = MAX (worst, ABS (shift));
     }
   }
-  fail_unless (worst < 1, "a trail of %.2f", worst);
+  fail_unless (worst < shot.object / 6.0, "a trail of %.2f", worst);
 }
 GST_END_TEST
 

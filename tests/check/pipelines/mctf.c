@@ -159,7 +159,7 @@ GST_START_TEST (test_the_golden_subband_stream_gives_its_source)
 {
   g_autofree gchar *sum = checksum_of_golden ("subbands-v1.264", "mctfmerge");
 
-  fail_unless_equals_string (sum, "GOLDENSUM");
+  fail_unless_equals_string (sum, "c6674ed058e5a54fc699cd9362710e6e");
 }
 GST_END_TEST
 
