@@ -57,6 +57,10 @@ start_with_skip (Inter *inter)
         slice->refs[1][0].picture->colocated[coder->index].still, &trial->mb.motion);
   else
     bc_h264_infer_p_skip (&partitioner->grid, &trial->mb.motion);
+  /* OpenH264 does not deblock inside a skipped macroblock, even where its quarters move apart.
+   * Those are few, so they are sent as direct, which decodes the same everywhere. */
+  if (trial->mb.partition != BC_BLOCK_16X16)
+    trial->mb.type = BC_H264_MB_DIRECT;
   bc_h264_compensate_prefetch (coder, &trial->mb.motion);
   return predict (coder, trial);
 }

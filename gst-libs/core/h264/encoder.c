@@ -239,6 +239,8 @@ bc_h264_encoder_pull (BcH264Encoder *encoder, bool drain, BcH264Output *output)
   bc_h264_rate_control_plan (&encoder->rate, encoder->plans, encoder->n_plans,
       analysed_frames (encoder, n_known), n_known, encoder->position);
   start_preselection (encoder);
+  if (plan->source->is_cut)
+    memset (encoder->histories, 0, sizeof encoder->histories);
 
   *output = (BcH264Output){
     .number = plan->source->number,

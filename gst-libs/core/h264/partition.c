@@ -87,6 +87,7 @@ choose_lists (const BcH264Partitioner *self, const Candidate found[2], unsigned 
 
   set_block (&layout->motion, cover, better, found[better].ref, found[better].mv);
   set_block (&layout->motion, cover, !better, BC_H264_REF_UNUSED, (BcH264Mv){ 0 });
+  /* Halves take one list only: both would gain little, and OpenH264 decodes them wrongly. */
   if (searched == 3 && (layout->partition == BC_BLOCK_16X16 || layout->partition == BC_BLOCK_8X8)) {
     Candidate pair[2] = { found[0], found[1] };
     int both = cost_of_both (self->coder, pair, layout->partition, quarter);

@@ -8,6 +8,7 @@
 
 /* A row tells the next how far it is after this many macroblocks. */
 #define REPORT_EVERY 4
+#define YIELDS_BEFORE_SLEEP 300
 
 /* The rows of a band share their prices. Those have learnt from all bands above but the last,
  * which other threads may still be working on. */
@@ -121,6 +122,18 @@ keep_macroblock (const BcH264PictureCoder *self, BcH264Coder *coder, BcH264Resid
   bc_h264_coder_leave (coder);
 }
 
+/* The wait is mostly shorter than it takes to fall asleep and be woken. Yielding keeps the core
+ * awake, yet gives it to any thread that has work. */
+static int
+wait_for_row (BcH264PictureCoder *self, int y, int value)
+{
+  BcProgress *progress = &self->rows[y].progress;
+
+  for (int i = 0; i < YIELDS_BEFORE_SLEEP && bc_progress_wait (progress, 0) < value; i++)
+    g_thread_yield ();
+  return bc_progress_wait (progress, value);
+}
+
 static void
 decide_row (
     BcH264PictureCoder *self, Thread *thread, int y, int qp, const BcH264IntraChoice *choices)
@@ -132,7 +145,7 @@ decide_row (
 
   for (int x = 0; x < mb_width; x++) {
     if (above < MIN (x + 2, mb_width))
-      above = bc_progress_wait (&self->rows[y - 1].progress, MIN (x + 2, mb_width));
+      above = wait_for_row (self, y - 1, MIN (x + 2, mb_width));
     bc_h264_coder_enter (coder, x, y, qp);
     if (qp >= BC_H264_MINIMAL_QP)
       bc_h264_decide_minimal (coder);
@@ -152,7 +165,7 @@ next_stage (BcH264PictureCoder *self, int y, int stage)
 
   bc_progress_set (&self->rows[y].progress, done);
   if (y > 0 && stage < 2)
-    bc_progress_wait (&self->rows[y - 1].progress, done + 1);
+    wait_for_row (self, y - 1, done + 1);
 }
 
 static void
@@ -162,8 +175,7 @@ take_prices (BcH264PictureCoder *self, Thread *thread, int y)
   BcH264Canvas canvas = self->canvas;
 
   if (band >= 2)
-    bc_progress_wait (&self->rows[(band - 1) * self->band_height - 1].progress,
-        self->tools->sequence.mb_width + 1);
+    wait_for_row (self, (band - 1) * self->band_height - 1, self->tools->sequence.mb_width + 1);
   canvas.model = &self->models[band >= 2 && 1 ? band : 0];
   bc_h264_coder_start (&thread->coder, &canvas);
 }

@@ -99,7 +99,10 @@ bc_h264_sequence (const BcH264Settings *settings)
     .delay = choose_delay (settings, bframes),
   };
 
-  sequence.poc_bits = 4 + sequence.reorder_depth;
+  /* Wide enough not to wrap within a group, where it can be: OpenH264 sorts by these bits alone. */
+  sequence.poc_bits = bframes
+      ? bc_clip (bc_log2 (settings->key_int_max - 1) + 2, 4 + sequence.reorder_depth, 16)
+      : 4;
   sequence.dpb_frames = count_dpb_frames (&sequence);
   sequence.level_idc = find_level (settings, &sequence);
   sequence.mv_range_y = MIN (bc_h264_level_mv_range (sequence.level_idc), 512) / sequence.n_parts;
