@@ -18,17 +18,15 @@ sanitizers_dir = meson.project_source_root() / 'tests/sanitizers'
 add_test_setup('sanitizers', timeout_multiplier: 3, env: {
   'CK_TIMEOUT_MULTIPLIER': '3',
   'G_SLICE': 'always-malloc',
-  # The scanner is not built with the sanitizer, so it could not load the plugins.
-  'GST_REGISTRY_FORK': 'no',
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + sanitizers_dir / 'leaks.supp',
   'TSAN_OPTIONS': 'halt_on_error=1:die_after_fork=0:ignore_noninstrumented_modules=1:report_thread_leaks=0:detect_deadlocks=0',
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
 })
-sanitizer_support = {'thread': 'tsan_glib.c', 'address': 'asan_startup.c'}
 sanitizer = get_option('b_sanitize').split(',')[0]
-if sanitizer in sanitizer_support
-  check_deps += declare_dependency(link_args: '-rdynamic', link_whole:
-    static_library('sanitizer', sanitizers_dir / sanitizer_support[sanitizer], dependencies: gst_dep))
+if sanitizer in ['address', 'thread']
+  check_deps += declare_dependency(link_args: '-rdynamic', link_whole: static_library('sanitizer',
+    sanitizers_dir / 'startup.c', sanitizer == 'thread' ? sanitizers_dir / 'tsan_glib.c' : [],
+    c_args: '-DBC_SANITIZE_' + sanitizer.to_upper(), dependencies: gst_check_dep))
 endif
 
 # Those that ThreadSanitizer runs too.
