@@ -7,6 +7,9 @@
 
 #include "core/h264/entropy.h"
 
+/* SATD grows like the square root of a squared error, and a little faster than a SAD. */
+#define SATD_WEIGHT 1.25F
+
 void
 bc_h264_coder_start (BcH264Coder *coder, const BcH264Canvas *canvas)
 {
@@ -25,16 +28,11 @@ bc_h264_coder_start (BcH264Coder *coder, const BcH264Canvas *canvas)
   coder->quantisers[BC_H264_BLOCK_CHROMA_DC].scan = &tables->scan_2x2;
 }
 
-/* Squared error that a bit is worth, at QP 12. It is lower in pictures that others predict from,
- * where an error is paid for again in each of them. */
+/* Squared error that a bit is worth, at QP 12. An I picture's errors last longest. */
 static float
 lambda_factor (const BcH264Slice *slice)
 {
-  if (slice->type == BC_H264_SLICE_I)
-    return 0.55F;
-  if (slice->type == BC_H264_SLICE_P)
-    return 0.65F;
-  return slice->is_predictor ? 0.65F : 0.65F;
+  return slice->type == BC_H264_SLICE_I ? 0.55F : 0.65F;
 }
 
 static void
@@ -47,7 +45,7 @@ set_qp (BcH264Coder *coder, int nominal_qp)
   coder->nominal_qp = nominal_qp;
   coder->qp = MIN (nominal_qp, BC_H264_MAX_QP);
   coder->bits_per_error = 1 / lambda;
-  coder->satd_per_bit = (int) (20 * sqrtf (lambda));
+  coder->satd_per_bit = (int) (16 * SATD_WEIGHT * sqrtf (lambda));
   coder->luma_steps = &tables->by_qp[coder->qp];
   coder->chroma_steps = &tables->by_qp[bc_h264_chroma_qp[coder->qp]];
   quantisers[BC_H264_BLOCK_LUMA_DC].steps = coder->luma_steps->steps_dc;

@@ -165,22 +165,21 @@ search_motion (Inter *inter, bool has_tried_inferred)
   BcH264Coder *coder = inter->coder;
   BcH264Partitioner *partitioner = &inter->partitioner;
   const int inferred_cost = measure_inferred (inter);
-  BcH264Layout whole, split;
+  BcH264Layout whole, split = { .cost = G_MAXINT };
 
   bc_h264_partition_whole (partitioner, &whole);
-  split.cost = G_MAXINT;
   inter->satd = MIN (inferred_cost, whole.cost);
   if (inter->satd > bc_h264_coder_bits_as_satd (coder, coder->canvas.tools->effort.split_above))
     bc_h264_partition_split (partitioner, inter->satd, &split);
   inter->satd = MIN (inter->satd, split.cost);
 
-  const int margin = bc_h264_coder_bits_as_satd (coder, 4) + inter->satd * (int) 2 / 100;
-  if (!has_tried_inferred && inferred_cost < inter->satd + margin * 3)
+  const int margin = bc_h264_coder_bits_as_satd (coder, 4) + inter->satd / 50;
+  if (!has_tried_inferred && inferred_cost < inter->satd + 3 * margin)
     try_inferred (inter);
-  if (whole.cost < inter->satd + margin * 1 &&
+  if (whole.cost < inter->satd + margin &&
       memcmp (&whole.motion, &partitioner->inferred, sizeof whole.motion) != 0)
     try_layout (inter, &whole);
-  if (split.cost <= inter->satd + margin * 0)
+  if (split.cost == inter->satd)
     try_layout (inter, &split);
 }
 
@@ -190,19 +189,19 @@ decide_inter (Inter *inter)
 {
   BcH264Coder *coder = inter->coder;
   const BcH264Effort *effort = &coder->canvas.tools->effort;
+  const float haste = coder->canvas.slice->is_predictor ? 1 : 2;
 
   inter->skip_errors = start_with_skip (inter);
 
   const float error = inter->skip_errors.luma + inter->skip_errors.chroma;
   coder->best->cost = error;
-  if (error < effort->skip_at_once * (coder->canvas.slice->is_predictor ? 1 : 2))
+  if (error < effort->skip_at_once * haste)
     return false;
   coder->best->cost += bc_h264_header_bits (
       coder->canvas.model, coder->canvas.slice, &coder->best->mb, &coder->near);
   inter->luma_gain = 0;
 
-  const bool is_slight =
-      error < effort->skip_if_empty * (coder->canvas.slice->is_predictor ? 1 : 2);
+  const bool is_slight = error < effort->skip_if_empty * haste;
   if (is_slight && !try_inferred (inter))
     return false;
 
@@ -223,7 +222,7 @@ bc_h264_decide (BcH264Coder *coder, const BcH264IntraChoice *choice)
     inter.coder = coder;
     if (!decide_inter (&inter))
       return;
-    intra_limit = inter.satd * (int) 16 / 16;
+    intra_limit = inter.satd;
   }
 
   if (!choice)
@@ -232,7 +231,7 @@ bc_h264_decide (BcH264Coder *coder, const BcH264IntraChoice *choice)
     bc_h264_intra_try (coder, choice);
 
   bc_h264_reconstruct (coder, coder->best);
-  if ((coder->qp <= MAX_PCM_QP || coder->best->cost > PCM_BITS / 2) &&
+  if ((coder->qp <= MAX_PCM_QP || coder->best->cost > PCM_BITS * 0.5F) &&
       bc_h264_residual_bits_bound (coder->best) > PCM_BITS)
     bc_h264_intra_force_pcm (coder);
 }

@@ -6,12 +6,14 @@
 #include "core/h264/intra_border.h"
 #include "core/h264/residual.h"
 
-/* The bits of a block's mode, if it is the likely one and if not. */
+/* What choosing a mode is charged, if it is the likely one and if not. That is more than its bits,
+ * as predicting from the source makes the modes seem more different than they will be. */
 #define LIKELY_MODE_BITS 1
-#define OTHER_MODE_BITS ((int) 6)
+#define OTHER_MODE_BITS 6
+#define CHROMA_MODE_BITS 4
 
 /* What a size costs beyond its modes and its SATD, in bits. The Hadamard transform flatters 4x4. */
-#define size_bits ((int[]){ 35, 6, 0 })
+static const int size_bits[3] = { [BC_H264_MB_I4X4] = 35, [BC_H264_MB_I8X8] = 6 };
 
 static inline int
 block_size (BcH264MbType type)
@@ -79,7 +81,8 @@ choose_whole_modes (const BcH264Coder *coder, const BcH264Border *border, BcH264
     bc_h264_predict_whole_chroma (&tools->intra, border, mode, tile);
 
     const int luma_cost = tools->cost.satd[BC_BLOCK_16X16](coder->source, 16, tile, 16);
-    const int chroma_cost = bc_h264_coder_bits_as_satd (coder, mode == BC_H264_WHOLE_DC ? 0 : 4) +
+    const int chroma_cost =
+        bc_h264_coder_bits_as_satd (coder, mode == BC_H264_WHOLE_DC ? 0 : CHROMA_MODE_BITS) +
         tools->cost.satd[BC_BLOCK_16X8](
             coder->source + BC_H264_TILE_CHROMA, 16, tile + BC_H264_TILE_CHROMA, 16);
     luma = MIN (luma, luma_cost * 4 + mode);

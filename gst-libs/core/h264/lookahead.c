@@ -100,8 +100,8 @@ match_block (const BcH264Lookahead *self, int mb_x, int mb_y, BcH264Mv *velocity
   const int dx = between (costs[0], cost, costs[1]), dy = between (costs[2], cost, costs[3]);
   *velocity = (BcH264Mv){ 8 * x + dx, 8 * y + dy };
   /* The mean with the nearer neighbour stands in for a match between samples. */
-  return dsp->satd_avg[BC_BLOCK_8X8](
-      block, stride, match, match + dx / 2 % 2 + dx / 4 + (dy / 2 % 2 + dy / 4) * stride, stride);
+  return dsp->satd_avg[BC_BLOCK_8X8](block, stride, match,
+      match + bc_clip (dx / 2, -1, 1) + bc_clip (dy / 2, -1, 1) * stride, stride);
 }
 
 static int

@@ -86,7 +86,7 @@ put_type_p (Sink *sink, const BcH264Mb *mb)
 static inline int
 lists_used (const BcH264Mb *mb, int quarter)
 {
-  return (mb->motion.ref[0][quarter] >= 0) + 2 * (mb->motion.ref[1][quarter] >= 0) - 1;
+  return mb->motion.ref[1][quarter] < 0 ? 0 : mb->motion.ref[0][quarter] < 0 ? 1 : 2;
 }
 
 /* The bins that follow "1 1" in table 9-37. */

@@ -163,7 +163,7 @@ bc_h264_partition_whole (BcH264Partitioner *partitioner, BcH264Layout *layout)
   }
 
   *layout = (BcH264Layout){ .partition = BC_BLOCK_16X16 };
-  partitioner->lists = 2 * partitioner->n_lists - 1;
+  partitioner->lists = partitioner->n_lists == 2 ? 3 : 1;
   layout->cost = choose_lists (partitioner, found, partitioner->lists, 0, layout) +
       bc_h264_coder_bits_as_satd (coder, partition_bits[partitioner->n_lists - 1][BC_BLOCK_16X16]);
   if (!coder->canvas.tools->effort.thorough_bi)
@@ -242,7 +242,7 @@ distance (const BcH264Partitioner *self, int a, int b)
   return sum;
 }
 
-bool
+void
 bc_h264_partition_split (BcH264Partitioner *partitioner, int limit, BcH264Layout *layout)
 {
   lay_out (partitioner, BC_BLOCK_8X8, layout);
@@ -262,5 +262,4 @@ bc_h264_partition_split (BcH264Partitioner *partitioner, int limit, BcH264Layout
         *layout = halves;
     }
   }
-  return layout->cost < limit;
 }

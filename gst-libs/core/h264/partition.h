@@ -27,5 +27,5 @@ typedef struct {
 } BcH264Partitioner;
 
 void bc_h264_partition_whole (BcH264Partitioner *partitioner, BcH264Layout *layout);
-/* After the above. False if no division costs less than `limit`. */
-bool bc_h264_partition_split (BcH264Partitioner *partitioner, int limit, BcH264Layout *layout);
+/* After the above: the best division. `limit` is the cost that it has to beat. */
+void bc_h264_partition_split (BcH264Partitioner *partitioner, int limit, BcH264Layout *layout);

@@ -116,7 +116,7 @@ bc_h264_quantise (const BcH264Quantiser *quantiser, const int16_t *coefs, uint64
     const int coef = coefs[scan->index[i]];
     const float exact = (float) abs (coef) * quantiser->steps[i].to_level;
     const float weight = quantiser->steps[i].weight * quantiser->bits_per_error;
-    int level = (int) (exact + 0.5F), priced = level;
+    int level = (int) (exact + 0.5F), priced;
     float cost = 0;
 
     if (G_LIKELY (level < BC_H264_PRICED_LEVELS)) {

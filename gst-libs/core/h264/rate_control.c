@@ -14,18 +14,18 @@
 #define MIN_QP_VBR 10.0
 #define MIN_QP_CBR 4.0
 
+/* How far the base QP may fall from one frame to the next. A frame much finer than those that it
+ * predicts from spends its bits on their errors. */
+#define MAX_FALL_B 0.5
+#define MAX_FALL_P 3.0
+
 /* Shares of the buffer: what it should hold on average, and what no forecast may dip into. */
 #define TARGET_FULLNESS 0.75
 #define RESERVE 0.12
 
-/* What one frame of the future is expected to take. */
+/* The bits that each coming frame is expected to take, at a base QP of 0. */
 typedef struct {
-  double bits; /* at a base QP of 0 */
-  bool is_intra;
-} Forecast;
-
-typedef struct {
-  Forecast frames[MAX_HORIZON];
+  double bits[MAX_HORIZON];
   int length;
 } Future;
 
@@ -77,11 +77,12 @@ foresee (const BcH264RateControl *control, const BcH264Plan *plans, int n_plans,
     Future *future)
 {
   for (int i = 0; i < n_plans && future->length < horizon; i++) {
-    Forecast *frame = &future->frames[future->length++];
+    const double offset = bc_h264_plan_qp_offset (&plans[i]);
+    double bits = 0;
 
-    *frame = (Forecast){ 0, plans[i].type == BC_H264_SLICE_I };
     for (int part = 0; part < control->tools->sequence.n_parts; part++)
-      frame->bits += expected_bits (control, &plans[i], part, bc_h264_plan_qp_offset (&plans[i]));
+      bits += expected_bits (control, &plans[i], part, offset);
+    future->bits[future->length++] = bits;
   }
 }
 
@@ -91,7 +92,7 @@ static int
 choose_horizon (const BcH264Settings *settings)
 {
   const int buffered =
-      (int) CLAMP (settings->buffer_size / frame_bits (settings), MIN_HORIZON, MAX_HORIZON / 2);
+      (int) CLAMP (settings->buffer_size / frame_bits (settings), MIN_HORIZON, MAX_HORIZON / 2.0);
 
   return settings->key_int_max <= MAX (2 * buffered, 64)
       ? bc_round_up (buffered, settings->key_int_max)
@@ -137,7 +138,7 @@ is_affordable (const BcH264RateControl *control, const Future *future, double ba
   double fullness = control->fullness;
 
   for (int i = 0; i < future->length; i++) {
-    const double bits = future->frames[i].bits * scale;
+    const double bits = future->bits[i] * scale;
 
     if (fullness - bits + late < reserve)
       return false;
@@ -174,9 +175,9 @@ bc_h264_rate_control_plan (BcH264RateControl *control, const BcH264Plan *plans, 
     *(is_affordable (control, &future, middle) ? &high : &low) = middle;
   }
 
-  /* A B frame much finer than the frames round it would only spend bits on their errors. */
   if (control->has_started && plans[0].type != BC_H264_SLICE_I)
-    high = MAX (high, control->base_qp - (plans[0].type == BC_H264_SLICE_B ? 0.5 : 3));
+    high =
+        MAX (high, control->base_qp - (plans[0].type == BC_H264_SLICE_B ? MAX_FALL_B : MAX_FALL_P));
   control->base_qp = high;
   control->has_started = true;
 }

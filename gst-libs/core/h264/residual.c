@@ -115,6 +115,7 @@ bc_h264_retry_with_4x4 (const BcH264Coder *coder, BcH264Trial *trial, float cost
   uint64_t masks[4];
   const float cost = code_luma_4x4 (coder, trial->samples, levels, masks);
 
+  /* The flag costs about a bit more this way. */
   if (cost + 1 >= cost_8x8)
     return 0;
   memcpy (residual->luma, levels, sizeof levels);

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Generated frames through the H.264 core, with no element round it. */
+#pragma once
+
+#include "bctest.h"
+#include "core/h264/encoder.h"
+
+#define BC_RUN_FPS 25
+
+typedef enum {
+  BC_CONTENT_SCENE,   /* a texture that pans, with patches that move their own ways */
+  BC_CONTENT_FAST,    /* the same, so fast that vectors point far outside the picture */
+  BC_CONTENT_NOISE,   /* nothing to predict; at low QPs it takes PCM */
+  BC_CONTENT_GRAPHIC, /* flat areas and hard edges between the extreme values */
+  BC_CONTENT_BLACK,
+  BC_N_CONTENTS,
+} BcContent;
+
+typedef struct {
+  BcH264Settings settings;
+  BcH264Encoder *encoder;
+  GRand *random;
+  BcPictureStore store;
+  BcH264Input input;
+  int n_pushed, n_pulled;
+
+  GByteArray *stream;
+  GByteArray *reconstruction; /* I420, in display order */
+  GArray *unit_sizes;
+  guint64 idr_frames; /* a mask, of the first 64 */
+  double luma_error;  /* of the last frame out, if there is no delay */
+} BcRun;
+
+/* Progressive, at constant QP, on one thread. */
+BcH264Settings bc_run_settings (int width, int height);
+
+BcRun *bc_run_new (const BcH264Settings *settings, guint32 seed);
+void bc_run_free (BcRun *run);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (BcRun, bc_run_free)
+
+/* Both assert that exactly the frames beyond the declared delay have come out. */
+void bc_run_push (BcRun *run, BcContent content, int count);
+void bc_run_pull (BcRun *run, bool drain);
+
+/* Returns the stream's path. */
+const gchar *bc_run_save (const BcRun *run);
+void bc_run_assert_ffmpeg_agrees (const BcRun *run);
+
+void bc_assert_same_bytes (
+    const GByteArray *expected, const void *actual, size_t size, const gchar *what);
+double bc_mean_squared_error (const uint8_t *a, const uint8_t *b, size_t size);
