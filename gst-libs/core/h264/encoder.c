@@ -133,15 +133,14 @@ analysed_frames (BcH264Encoder *self, int count)
   return sources;
 }
 
-/* Keeps two frames planned where it can, so that the second's pre-selection can start. The newest
- * frame is only used if it must be, which leaves its look-ahead to run beside the coding. */
+/* Keeps two frames planned, so that the second's pre-selection can start, as far as that can be
+ * done with at least `enough` frames waiting. */
 static void
-plan_frames (BcH264Encoder *self, bool drain)
+plan_frames (BcH264Encoder *self, int enough)
 {
   const int run = self->tools.sequence.bframes + 1;
 
-  while (self->n_plans < 2 && self->waiting->len > 0 &&
-      (self->n_plans == 0 || drain || (int) self->waiting->len > run)) {
+  while (self->n_plans < 2 && (int) self->waiting->len >= (self->n_plans ? enough : 1)) {
     const int count = MIN ((int) self->waiting->len, run);
     BcH264Plan *plans = self->plans + self->n_plans;
     const int length = bc_h264_plan_run (
@@ -230,10 +229,12 @@ bool
 bc_h264_encoder_pull (BcH264Encoder *encoder, bool drain, BcH264Output *output)
 {
   const BcH264Plan *plan = &encoder->plans[0];
+  const int run = encoder->tools.sequence.bframes + 1;
 
   if (encoder->n_plans + (int) encoder->waiting->len <= (drain ? 0 : encoder->tools.sequence.delay))
     return false;
-  plan_frames (encoder, drain);
+  /* The newest frame is left out if it can be, so that its look-ahead runs beside the coding. */
+  plan_frames (encoder, drain ? 1 : run + 1);
 
   const int n_known = MAX ((int) encoder->waiting->len - !drain, 0);
   bc_h264_rate_control_plan (&encoder->rate, encoder->plans, encoder->n_plans,
@@ -252,5 +253,11 @@ bc_h264_encoder_pull (BcH264Encoder *encoder, bool drain, BcH264Output *output)
     code_picture (encoder, plan, part, output);
   bc_h264_dpb_end_frame (&encoder->dpb, &encoder->tools);
   retire_frame (encoder);
+
+  /* Work for the thread ahead, while the caller fetches the next frame. */
+  if (encoder->ahead && encoder->n_plans > 0) {
+    plan_frames (encoder, drain ? 1 : run);
+    start_preselection (encoder);
+  }
   return true;
 }

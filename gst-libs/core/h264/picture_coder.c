@@ -7,7 +7,7 @@
 #include "core/h264/loop_filter.h"
 
 /* A row tells the next how far it is after this many macroblocks. */
-#define REPORT_EVERY 4
+#define REPORT_EVERY 8
 #define YIELDS_BEFORE_SLEEP 300
 
 /* The rows of a band share their prices. Those have learnt from all bands above but the last,
