@@ -85,12 +85,14 @@ check_predict (BcPredictFunc c, BcPredictFunc fast, int depth, bool luma)
     if (luma)
       taps = round & 256 ? &bc_mctf_lifted_taps : &bc_mctf_plain_taps;
     checkasm_fill (samples, SIZE * SIZE, depth);
+    checkasm_fill (residuals, 256, BC_TILE_BITS);
     site = site_in (samples, depth, luma);
-    c (&tiles[0], &site, taps, round % 16, round / 16 % 16, rows);
-    fast (&tiles[1], &site, taps, round % 16, round / 16 % 16, rows);
+    c (&tiles[0], &site, residuals, taps, round % 16, round / 16 % 16, rows);
+    fast (&tiles[1], &site, residuals, taps, round % 16, round / 16 % 16, rows);
     checkasm_equal (&tiles[0], &tiles[1], rows * sizeof tiles[0].row[0]);
   }
-  CHECKASM_BENCH (c (tiles, &site, taps, 5, 9, 16), fast (tiles, &site, taps, 5, 9, 16));
+  CHECKASM_BENCH (
+      c (tiles, &site, residuals, taps, 5, 9, 16), fast (tiles, &site, residuals, taps, 5, 9, 16));
 }
 
 static void
@@ -136,16 +138,19 @@ check_search_kernels (const BcMctfDsp *c, const BcMctfDsp *fast)
 static void
 check_weight_kernels (const BcMctfDsp *c, const BcMctfDsp *fast)
 {
-  if (checkasm_begin (BC_CPU_AVX2, c->subtract, fast->subtract, "subtract")) {
-    for (int round = 0; round < ROUNDS; round++) {
-      fill_words (residuals, 256, 8191);
-      fill_words (tiles, 256, MAX_RESIDUAL);
-      tiles[1] = tiles[0];
-      c->subtract (&tiles[0], residuals, round & 1 ? 8 : 16);
-      fast->subtract (&tiles[1], residuals, round & 1 ? 8 : 16);
-      checkasm_equal (&tiles[0], &tiles[1], sizeof tiles[0]);
+  if (checkasm_begin (BC_CPU_AVX2, c->cover, fast->cover, "cover")) {
+    BcVector vectors[16]; /* the last is the outgoing one */
+
+    for (int round = 0; round < 4 * ROUNDS; round++) {
+      const int left = checkasm_random (-24, -9), top = checkasm_random (-24, -9);
+
+      fill_words (vectors, 2 * 16, round % 4 ? 1000 : 16000);
+      c->cover (&cells[0], vectors, 5, vectors[15], left, top);
+      fast->cover (&cells[1], vectors, 5, vectors[15], left, top);
+      checkasm_equal (&cells[0], &cells[1], sizeof cells[0]);
     }
-    CHECKASM_BENCH (c->subtract (tiles, residuals, 16), fast->subtract (tiles, residuals, 16));
+    CHECKASM_BENCH (c->cover (cells, vectors, 5, vectors[15], -16, -16),
+        fast->cover (cells, vectors, 5, vectors[15], -16, -16));
   }
   if (checkasm_begin (BC_CPU_AVX2, c->measure, fast->measure, "measure")) {
     for (int round = 0; round < 4 * ROUNDS; round++) {

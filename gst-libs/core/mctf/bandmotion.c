@@ -45,8 +45,8 @@ try_vector (Choice *choice, BcVector vector)
   if (cost >= choice->best_cost ||
       (choice->best_cost < INT_MAX && bc_vector_distance (vector, choice->best) == 0))
     return;
-  bc_predict_luma (
-      &choice->dsp, &tile, choice->other, 8, &bc_mctf_plain_taps, choice->col, choice->row, vector);
+  bc_predict_luma (&choice->dsp, &tile, &bc_zero_tile, choice->other, 8, &bc_mctf_plain_taps,
+      choice->col, choice->row, vector);
   choice->dsp.store (&site, &tile, BC_MCTF_BLOCK);
   cost += choice->cost.satd[BC_BLOCK_16X16](
       own_block (choice), choice->own->stride, samples, BC_MCTF_BLOCK);

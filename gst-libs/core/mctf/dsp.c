@@ -47,12 +47,35 @@ correlate_c (int32_t sums[2], const BcTile *residual, const BcGradients *gradien
   sums[1] = down;
 }
 
-static void
-subtract_c (BcTile *restrict tile, const BcTile *restrict own, int rows)
+/* A bit for each of a block's 16 positions that a block starting at `start` covers. */
+static unsigned
+covered (int start)
 {
-  for (int y = 0; y < rows; y++) {
-    for (int x = 0; x < BC_MCTF_BLOCK; x++)
-      tile->row[y][x] -= own->row[y][x];
+  return (uint16_t) (UINT64_C (0xffff) << (bc_clip (start, -16, 16) + 16) >> 16);
+}
+
+static void
+cover_c (
+    BcCells *reached, const BcVector *incoming, int stride, BcVector outgoing, int left, int top)
+{
+  static const uint8_t bits_in_nibble[16] = { 0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4 };
+  uint16_t pixels[BC_MCTF_BLOCK] = { 0 };
+
+  for (int j = 0; j < 3; j++) {
+    for (int i = 0; i < 3; i++) {
+      const BcVector back = incoming[j * stride + i];
+      const unsigned columns =
+          covered (left + i * BC_MCTF_BLOCK + (back.x + outgoing.x) / BC_MCTF_PHASES);
+      const int first = top + j * BC_MCTF_BLOCK + (back.y + outgoing.y) / BC_MCTF_PHASES;
+
+      for (int y = MAX (first, 0); columns && y < MIN (first + BC_MCTF_BLOCK, BC_MCTF_BLOCK); y++)
+        pixels[y] |= columns;
+    }
+  }
+  *reached = (BcCells){ 0 };
+  for (int y = 0; y < BC_MCTF_BLOCK; y++) {
+    for (int i = 0; i < 4; i++)
+      reached->cell[y / 4 * 4 + i] += bits_in_nibble[pixels[y] >> 4 * i & 15];
   }
 }
 
@@ -191,7 +214,7 @@ bc_mctf_dsp_init (BcMctfDsp *dsp, int depth, BcCpuLevel level)
     .halve = halve_c,
     .gradients = gradients_c,
     .correlate = correlate_c,
-    .subtract = subtract_c,
+    .cover = cover_c,
     .measure = measure_c,
     .weigh = weigh_c,
     .blend_luma = blend_luma_c,

@@ -40,6 +40,11 @@ typedef struct {
   ptrdiff_t stride;
 } BcTileSite;
 
+/* In sixteenths of a luma sample. */
+typedef struct {
+  int16_t x, y;
+} BcVector;
+
 /* A value for each cell, row by row. */
 typedef struct {
   int16_t cell[BC_MCTF_CELLS];
@@ -60,10 +65,10 @@ extern const BcTaps bc_mctf_plain_taps;
 extern const BcTaps bc_mctf_lifted_taps;
 extern const BcTaps bc_mctf_chroma_taps;
 
-/* Reads 16 samples of each half from two before it, two rows above the tile and three below.
- * The halves of a luma site must be side by side. */
-typedef void (*BcPredictFunc) (
-    BcTile *dst, const BcTileSite *src, const BcTaps *taps, int phase_x, int phase_y, int rows);
+/* The interpolated samples less a tile. Reads 16 samples of each half from two before it, two rows
+ * above the tile and three below. The halves of a luma site must be side by side. */
+typedef void (*BcPredictFunc) (BcTile *dst, const BcTileSite *src, const BcTile *minus,
+    const BcTaps *taps, int phase_x, int phase_y, int rows);
 
 typedef struct {
   int own_weight; /* at least 1 */
@@ -83,7 +88,10 @@ typedef struct {
   void (*gradients) (BcGradients *dst, const uint8_t *src, ptrdiff_t stride);
   /* The sums of the residual's products with the gradients, x then y. */
   void (*correlate) (int32_t sums[2], const BcTile *residual, const BcGradients *gradients);
-  void (*subtract) (BcTile *tile, const BcTile *own, int rows);
+  /* N, from the vectors of 3x3 blocks. The first block would land at
+   * (left, top) if its vector were the opposite of `outgoing`. Reads a fourth in each row. */
+  void (*cover) (
+      BcCells *reached, const BcVector *incoming, int stride, BcVector outgoing, int left, int top);
   /* Each cell's E, from a luma residual. Returns the sum of the cells' energies. */
   int (*measure) (BcCells *levels, const BcTile *residual);
   /* W * gain, for a gain up to BC_MCTF_MAX_GAIN. Returns whether any is above zero. */

@@ -72,15 +72,64 @@ correlate_avx2 (int32_t sums[2], const BcTile *residual, const BcGradients *grad
   sums[1] = bc_sum_dwords (down);
 }
 
-static void
-subtract_avx2 (BcTile *tile, const BcTile *own, int rows)
+/* For a row of blocks, x then y: 16 less where each lands, or 32 if that is out of reach. */
+static BC_ALWAYS_INLINE __m128i
+landing_places (const BcVector *incoming, __m128i outgoing, __m128i corners)
 {
-  for (int top = 0; top < rows; top += 8) {
-    for (int y = top; y < top + 8; y++) {
-      bc_store_32 (
-          tile->row[y], _mm256_sub_epi16 (bc_load_32 (tile->row[y]), bc_load_32 (own->row[y])));
+  const __m128i slip = _mm_add_epi16 (bc_load_16 (incoming), outgoing);
+  const __m128i whole =
+      _mm_sign_epi16 (_mm_srli_epi16 (_mm_abs_epi16 (slip), BC_MCTF_PHASE_BITS), slip);
+
+  return _mm_min_epu16 (_mm_sub_epi16 (corners, whole), _mm_set1_epi16 (32));
+}
+
+/* A word is a row of pixels and a nibble a cell's part of it, so a quadword is a row of cells. */
+static BC_ALWAYS_INLINE __m256i
+count_cells (__m256i pixels)
+{
+  const __m256i bits =
+      _mm256_broadcastsi128_si256 (_mm_setr_epi8 (0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
+  const __m256i nibble = _mm256_set1_epi8 (15);
+  const __m256i even = _mm256_shuffle_epi8 (bits, _mm256_and_si256 (pixels, nibble));
+  const __m256i odd =
+      _mm256_shuffle_epi8 (bits, _mm256_and_si256 (_mm256_srli_epi16 (pixels, 4), nibble));
+  /* Words: two rows of cells by even nibbles, then by odd ones. */
+  const __m256i sums = _mm256_hadd_epi16 (_mm256_hadd_epi16 (even, odd), even);
+
+  return _mm256_shuffle_epi8 (sums,
+      _mm256_broadcastsi128_si256 (
+          _mm_setr_epi8 (0, -1, 4, -1, 1, -1, 5, -1, 2, -1, 6, -1, 3, -1, 7, -1)));
+}
+
+static void
+cover_avx2 (
+    BcCells *reached, const BcVector *incoming, int stride, BcVector outgoing, int left, int top)
+{
+  static const uint16_t columns[33] = { 0x0000, 0x8000, 0xc000, 0xe000, 0xf000, 0xf800, 0xfc00,
+    0xfe00, 0xff00, 0xff80, 0xffc0, 0xffe0, 0xfff0, 0xfff8, 0xfffc, 0xfffe, 0xffff, 0x7fff, 0x3fff,
+    0x1fff, 0x0fff, 0x07ff, 0x03ff, 0x01ff, 0x00ff, 0x007f, 0x003f, 0x001f, 0x000f, 0x0007, 0x0003,
+    0x0001, 0x0000 };
+  static const int16_t rows[48] = {
+    [16] = -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1
+  };
+  const __m128i back =
+      _mm_unpacklo_epi16 (_mm_set1_epi16 (outgoing.x), _mm_set1_epi16 (outgoing.y));
+  __m128i corners = _mm_sub_epi16 (_mm_setr_epi16 (16, 16, 0, 16, -16, 16, 0, 0),
+      _mm_unpacklo_epi16 (_mm_set1_epi16 ((short) left), _mm_set1_epi16 ((short) top)));
+  __m256i pixels = _mm256_setzero_si256 ();
+
+  for (int j = 0; j < 3; j++, incoming += stride) {
+    uint16_t place[8];
+
+    bc_store_16 (place, landing_places (incoming, back, corners));
+    for (int i = 0; i < 3; i++) {
+      pixels = _mm256_or_si256 (pixels,
+          _mm256_and_si256 (bc_load_32 (rows + place[2 * i + 1]),
+              _mm256_set1_epi16 ((short) columns[place[2 * i]])));
     }
+    corners = _mm_sub_epi16 (corners, _mm_set1_epi32 (BC_MCTF_BLOCK << 16));
   }
+  bc_store_32 (reached, count_cells (pixels));
 }
 
 /* A float's exponent and top three mantissa bits are 8 log2 (value), but for a constant. */
@@ -262,7 +311,7 @@ bc_mctf_dsp_init_avx2 (BcMctfDsp *dsp)
   dsp->halve = halve_avx2;
   dsp->gradients = gradients_avx2;
   dsp->correlate = correlate_avx2;
-  dsp->subtract = subtract_avx2;
+  dsp->cover = cover_avx2;
   dsp->measure = measure_avx2;
   dsp->weigh = weigh_avx2;
   dsp->blend_luma = blend_luma_avx2;

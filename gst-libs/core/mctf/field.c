@@ -1,16 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "core/mctf/field.h"
 
-#include <string.h>
-
 /* A vector that is further than this from its neighbours' mean, doubled, is a real step. */
 #define NOISE_BEND 24
 
 /* A block that lands less than a sample off still touches every pixel. */
 #define SLIP (BC_MCTF_PHASES - 1)
-
-#define EACH_ROW UINT64_C (0x0001000100010001)
-#define EACH_NIBBLE UINT64_C (0x1111111111111111)
 
 void
 bc_motion_field_ensure (BcMotionField *field, int cols, int rows)
@@ -95,61 +90,34 @@ returns_whole (const BcMotionField *incoming, int x, int y, BcVector outgoing)
   return !astray;
 }
 
-/* A bit for each of a block's 16 positions that a block starting at `start` covers. */
-static unsigned
-covered (int start)
-{
-  return (uint16_t) (UINT64_C (0xffff) << (bc_clip (start, -16, 16) + 16) >> 16);
-}
-
 const BcCells *
-bc_motion_count_reached (
-    BcCells *scratch, const BcMotionField *incoming, int col, int row, BcVector outgoing)
+bc_motion_count_reached (const BcMctfDsp *dsp, BcCells *scratch, const BcMotionField *incoming,
+    int col, int row, BcVector outgoing)
 {
   static const BcCells all = { { 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16 } };
   const int x = col * BC_MCTF_BLOCK + bc_whole_samples (outgoing.x);
   const int y = row * BC_MCTF_BLOCK + bc_whole_samples (outgoing.y);
-  const int mid_col = (x + BC_MCTF_BLOCK / 2) >> 4, mid_row = (y + BC_MCTF_BLOCK / 2) >> 4;
-  uint16_t pixels[BC_MCTF_BLOCK] = { 0 }; /* a bit for each */
+  const int first_col = ((x + BC_MCTF_BLOCK / 2) >> 4) - 1,
+            first_row = ((y + BC_MCTF_BLOCK / 2) >> 4) - 1;
+  const int left = first_col * BC_MCTF_BLOCK - x, top = first_row * BC_MCTF_BLOCK - y;
+  BcVector around[3 * 4];
 
   if (returns_whole (incoming, x, y, outgoing))
     return &all;
-  for (int j = MAX (mid_row - 1, 0); j <= MIN (mid_row + 1, incoming->rows - 1); j++) {
-    for (int i = MAX (mid_col - 1, 0); i <= MIN (mid_col + 1, incoming->cols - 1); i++) {
-      static const uint16_t band[3 * BC_MCTF_BLOCK] = { [16] = 0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff,
-        0xffff };
-      const BcVector back = *bc_motion_at (incoming, i, j);
-      const int left = i * BC_MCTF_BLOCK - x + (back.x + outgoing.x) / BC_MCTF_PHASES;
-      const int top = j * BC_MCTF_BLOCK - y + (back.y + outgoing.y) / BC_MCTF_PHASES;
-      const uint16_t columns = covered (left), *rows = band + 16 - bc_clip (top, -16, 16);
-
-      for (int k = 0; k < BC_MCTF_BLOCK; k++)
-        pixels[k] |= rows[k] & columns;
-    }
+  if (first_col >= 0 && first_col + 4 <= incoming->cols && first_row >= 0 &&
+      first_row + 3 <= incoming->rows) {
+    dsp->cover (scratch, bc_motion_at (incoming, first_col, first_row), incoming->cols, outgoing,
+        left, top);
+    return scratch;
   }
-  /* Four rows to a word: count the bits of each nibble, then add the rows by multiplying. */
-  for (int j = 0; j < 4; j++) {
-    uint64_t bits;
+  /* Blocks that do not exist are sent far away. */
+  for (int i = 0; i < 3 * 4; i++) {
+    const unsigned c = first_col + i % 4, r = first_row + i / 4;
 
-    memcpy (&bits, pixels + 4 * j, sizeof bits);
-    bits -= (bits >> 1) & 5 * EACH_NIBBLE;
-    bits = (bits & 3 * EACH_NIBBLE) + ((bits >> 2) & 3 * EACH_NIBBLE);
-    for (int i = 0; i < 4; i++)
-      scratch->cell[4 * j + i] = (int16_t) (((bits >> 4 * i) & 15 * EACH_ROW) * EACH_ROW >> 48);
+    around[i] = c < (unsigned) incoming->cols && r < (unsigned) incoming->rows
+        ? *bc_motion_at (incoming, (int) c, (int) r)
+        : (BcVector){ outgoing.x < 0 ? -BC_MAX_VECTOR : BC_MAX_VECTOR, 0 };
   }
+  dsp->cover (scratch, around, 4, outgoing, left, top);
   return scratch;
 }

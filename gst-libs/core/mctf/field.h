@@ -88,5 +88,5 @@ void bc_motion_smooth_row (const BcMotionField *dst, const BcMotionField *src, i
 /* N: how many pixels of each cell of a block are reached by the blocks of another picture, moving
  * along `incoming`. `outgoing` is the block's own vector into that picture. Returns `scratch`,
  * or a constant when all are reached. */
-const BcCells *bc_motion_count_reached (
-    BcCells *scratch, const BcMotionField *incoming, int col, int row, BcVector outgoing);
+const BcCells *bc_motion_count_reached (const BcMctfDsp *dsp, BcCells *scratch,
+    const BcMotionField *incoming, int col, int row, BcVector outgoing);

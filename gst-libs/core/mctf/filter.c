@@ -204,7 +204,7 @@ set_weights (Filter *filter, const BcMctfSettings *settings, BcMctfDirection dir
     filter->weight[i] = neighbour_weight (settings, distance);
     filter->threshold_2[i] = threshold + (abs (distance) > 1 ? FAR_LEVELS : 0);
   }
-  filter->small_energy = (int) (mean_square / 64 * BC_MCTF_CELLS * BC_MCTF_ENERGY_UNIT);
+  filter->small_energy = (int) (mean_square / 48 * BC_MCTF_CELLS * BC_MCTF_ENERGY_UNIT);
   filter->luma = (BcBlend){ OWN_WEIGHT, inverse ? SYNTHESIS_GAIN : INT16_MAX, 0 };
   filter->chroma = (BcBlend){ OWN_CHROMA_WEIGHT, inverse ? SYNTHESIS_GAIN / 2 : INT16_MAX,
     (int) (sqrt (mean_square) * TILE_LEVEL) };

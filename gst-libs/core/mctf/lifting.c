@@ -97,9 +97,10 @@ static void
 compensate (
     const Step *step, Block *block, const BcReference *from, int col, int row, BcVector vector)
 {
-  bc_predict_luma (&step->dsp, &block->tiles.luma, from->picture.plane, DEPTH, &bc_mctf_plain_taps,
-      col, row, vector);
-  bc_predict_chroma (&step->dsp, &block->tiles.chroma, &from->picture, col, row, vector);
+  bc_predict_luma (&step->dsp, &block->tiles.luma, &bc_zero_tile, from->picture.plane, DEPTH,
+      &bc_mctf_plain_taps, col, row, vector);
+  bc_predict_chroma (
+      &step->dsp, &block->tiles.chroma, &bc_zero_tile, &from->picture, col, row, vector);
 }
 
 /* MC (A), or mid-grey, in whole samples of the source. */
@@ -210,7 +211,7 @@ reverse_residual (
   for (int i = 0; i < step->n_values; i++)
     block->value[i] -= TILE_MID;
   step->dsp.measure (levels, &block->tiles.luma);
-  return bc_motion_count_reached (scratch, &step->part->motion, col, row, vector);
+  return bc_motion_count_reached (&step->dsp, scratch, &step->part->motion, col, row, vector);
 }
 
 /* Unlike the pre-filter's, this one cannot be tuned without a new version. */

@@ -31,9 +31,8 @@ find_residual (const BcBlock *block, const BcNeighbour *neighbour, BcVector vect
   const BcPicture *picture = &neighbour->reference->picture;
   const int16_t fade = (int16_t) neighbour->fade;
 
-  bc_predict_luma (block->dsp, residual, picture->plane, picture->depth, &bc_mctf_lifted_taps,
-      block->col, block->row, vector);
-  block->dsp->subtract (residual, &block->tiles.luma, BC_MCTF_BLOCK);
+  bc_predict_luma (block->dsp, residual, &block->tiles.luma, picture->plane, picture->depth,
+      &bc_mctf_lifted_taps, block->col, block->row, vector);
   for (int y = 0; fade != 0 && y < BC_MCTF_BLOCK; y++) {
     for (int x = 0; x < BC_MCTF_BLOCK; x++)
       residual->row[y][x] -= fade;
@@ -130,7 +129,8 @@ bc_block_match_chroma (
   BcVector held = match->quarter[0];
   BcTile other;
 
-  bc_predict_chroma (block->dsp, residual, picture, block->col, block->row, held);
+  bc_predict_chroma (
+      block->dsp, residual, &block->tiles.chroma, picture, block->col, block->row, held);
   for (int quarter = 1; match->split && quarter < 4; quarter++) {
     const BcVector vector = match->quarter[quarter];
     const int left = quarter % 2 * HALF / 2, top = quarter / 2 * rows / 2;
@@ -138,12 +138,12 @@ bc_block_match_chroma (
     if (bc_vector_distance (vector, match->quarter[0]) == 0)
       continue;
     if (bc_vector_distance (vector, held) != 0)
-      bc_predict_chroma (block->dsp, &other, picture, block->col, block->row, vector);
+      bc_predict_chroma (
+          block->dsp, &other, &block->tiles.chroma, picture, block->col, block->row, vector);
     held = vector;
     for (int y = top; y < top + rows / 2; y++) {
       for (int x = left; x < BC_MCTF_BLOCK; x += HALF)
         memcpy (&residual->row[y][x], &other.row[y][x], HALF / 2 * sizeof (int16_t));
     }
   }
-  block->dsp->subtract (residual, &block->tiles.chroma, rows);
 }

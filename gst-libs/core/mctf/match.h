@@ -41,6 +41,6 @@ void bc_block_match_chroma (
 static inline const BcCells *
 bc_block_count_reached (const BcBlock *block, const BcNeighbour *neighbour, BcCells *scratch)
 {
-  return bc_motion_count_reached (scratch, neighbour->incoming, block->col, block->row,
+  return bc_motion_count_reached (block->dsp, scratch, neighbour->incoming, block->col, block->row,
       *bc_motion_at (neighbour->outgoing, block->col, block->row));
 }

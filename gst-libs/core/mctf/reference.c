@@ -13,6 +13,8 @@
 /* A band passes through all levels while it is in the cache. */
 #define BAND_ROWS (1 << BC_MAX_PYRAMID_LEVELS)
 
+const BcTile bc_zero_tile = { 0 };
+
 typedef struct {
   const BcReference *reference;
   const BcPicture *source;

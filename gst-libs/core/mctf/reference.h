@@ -22,11 +22,6 @@ typedef struct {
   void *memory;
 } BcReference;
 
-/* In sixteenths of a luma sample. */
-typedef struct {
-  int16_t x, y;
-} BcVector;
-
 /* A reference starts out zeroed. The pyramid shows the samples' top eight bits. */
 void bc_reference_load (BcReference *reference, const BcPicture *picture, BcWorkers *workers);
 void bc_reference_clear (BcReference *reference);
@@ -65,10 +60,12 @@ bc_displace (int start, int shift, int size)
       (size + BC_REFERENCE_AFTER) * BC_MCTF_PHASES);
 }
 
-/* The luma tile that block (col, row) finds at the end of its vector. */
+extern const BcTile bc_zero_tile;
+
+/* The luma tile that block (col, row) finds at the end of its vector, less a tile. */
 static inline void
-bc_predict_luma (const BcMctfDsp *dsp, BcTile *tile, const BcPlane *plane, int depth,
-    const BcTaps *taps, int col, int row, BcVector vector)
+bc_predict_luma (const BcMctfDsp *dsp, BcTile *tile, const BcTile *minus, const BcPlane *plane,
+    int depth, const BcTaps *taps, int col, int row, BcVector vector)
 {
   const int x = bc_displace (col * BC_MCTF_BLOCK, vector.x, plane->width);
   const int y = bc_displace (row * BC_MCTF_BLOCK, vector.y, plane->height);
@@ -76,12 +73,12 @@ bc_predict_luma (const BcMctfDsp *dsp, BcTile *tile, const BcPlane *plane, int d
       bc_luma_site (plane, depth, x >> BC_MCTF_PHASE_BITS, y >> BC_MCTF_PHASE_BITS);
 
   dsp->predict_luma (
-      tile, &site, taps, x & (BC_MCTF_PHASES - 1), y & (BC_MCTF_PHASES - 1), BC_MCTF_BLOCK);
+      tile, &site, minus, taps, x & (BC_MCTF_PHASES - 1), y & (BC_MCTF_PHASES - 1), BC_MCTF_BLOCK);
 }
 
 static inline void
-bc_predict_chroma (
-    const BcMctfDsp *dsp, BcTile *tile, const BcPicture *picture, int col, int row, BcVector vector)
+bc_predict_chroma (const BcMctfDsp *dsp, BcTile *tile, const BcTile *minus,
+    const BcPicture *picture, int col, int row, BcVector vector)
 {
   const int rows = bc_chroma_tile_rows (picture);
   const int x = bc_displace (col * BC_MCTF_BLOCK / 2, vector.x / 2, picture->plane[1].width);
@@ -90,8 +87,8 @@ bc_predict_chroma (
   const BcTileSite site =
       bc_chroma_site (picture, x >> BC_MCTF_PHASE_BITS, y >> BC_MCTF_PHASE_BITS);
 
-  dsp->predict_chroma (
-      tile, &site, &bc_mctf_chroma_taps, x & (BC_MCTF_PHASES - 1), y & (BC_MCTF_PHASES - 1), rows);
+  dsp->predict_chroma (tile, &site, minus, &bc_mctf_chroma_taps, x & (BC_MCTF_PHASES - 1),
+      y & (BC_MCTF_PHASES - 1), rows);
 }
 
 /* A block's tiles. */

@@ -43,8 +43,8 @@ store_c (const BcTileSite *dst, const BcTile *restrict src, int rows)
 /* The pass across gives 14 bits at either depth. The pass down rounds each product, which lets
  * its sums stay in 16 bits. */
 static BC_ALWAYS_INLINE void
-predict (BcTile *restrict dst, const BcTileSite *src, const int8_t *across, const int8_t *down,
-    int n_taps, int rows)
+predict (BcTile *restrict dst, const BcTileSite *src, const BcTile *minus, const int8_t *across,
+    const int8_t *down, int n_taps, int rows)
 {
   const int before = n_taps / 2 - 1;
   int16_t filtered[BC_MCTF_BLOCK + BC_MCTF_LUMA_TAPS - 1][BC_MCTF_BLOCK];
@@ -68,23 +68,24 @@ predict (BcTile *restrict dst, const BcTileSite *src, const int8_t *across, cons
 
       for (int k = 0; k < n_taps; k++)
         sum += bc_mul_q15 (filtered[y + k][x], down[k] * 256);
-      dst->row[y][x] = sum;
+      dst->row[y][x] = sum - minus->row[y][x];
     }
   }
 }
 
 static void
-predict_luma_c (
-    BcTile *dst, const BcTileSite *src, const BcTaps *taps, int phase_x, int phase_y, int rows)
+predict_luma_c (BcTile *dst, const BcTileSite *src, const BcTile *minus, const BcTaps *taps,
+    int phase_x, int phase_y, int rows)
 {
-  predict (dst, src, taps->phase[phase_x], taps->phase[phase_y], BC_MCTF_LUMA_TAPS, BC_MCTF_BLOCK);
+  predict (dst, src, minus, taps->phase[phase_x], taps->phase[phase_y], BC_MCTF_LUMA_TAPS,
+      BC_MCTF_BLOCK);
 }
 
 static void
-predict_chroma_c (
-    BcTile *dst, const BcTileSite *src, const BcTaps *taps, int phase_x, int phase_y, int rows)
+predict_chroma_c (BcTile *dst, const BcTileSite *src, const BcTile *minus, const BcTaps *taps,
+    int phase_x, int phase_y, int rows)
 {
-  predict (dst, src, taps->phase[phase_x], taps->phase[phase_y], BC_MCTF_CHROMA_TAPS, rows);
+  predict (dst, src, minus, taps->phase[phase_x], taps->phase[phase_y], BC_MCTF_CHROMA_TAPS, rows);
 }
 
 void

@@ -91,10 +91,16 @@ filter_across (const uint8_t *left, const uint8_t *right, const __m256i *pairs, 
 #endif
 }
 
+static BC_ALWAYS_INLINE void
+put_row (BcTile *dst, const BcTile *minus, int y, __m256i row)
+{
+  bc_store_32 (dst->row[y], _mm256_sub_epi16 (row, bc_load_32 (minus->row[y])));
+}
+
 /* Unrolled, so that the rows of the first pass stay in registers. */
 static BC_ALWAYS_INLINE void
-predict (BcTile *dst, const BcTileSite *src, const BcTaps *taps, int phase_x, int phase_y,
-    int n_taps, int rows)
+predict (BcTile *dst, const BcTileSite *src, const BcTile *minus, const BcTaps *taps, int phase_x,
+    int phase_y, int n_taps, int rows)
 {
   const int before = n_taps / 2 - 1;
   const ptrdiff_t stride = src->stride;
@@ -104,7 +110,10 @@ predict (BcTile *dst, const BcTileSite *src, const BcTaps *taps, int phase_x, in
   __m256i across[BC_MCTF_LUMA_TAPS / 2], down[BC_MCTF_LUMA_TAPS], window[BC_MCTF_LUMA_TAPS];
 
   if (phase_x == 0 && phase_y == 0) {
-    load_avx2 (dst, src, rows);
+    left = src->half[0];
+#pragma GCC unroll 4
+    for (int y = 0; y < rows; y++, left += stride)
+      put_row (dst, minus, y, load_row (left, left + to_right));
     return;
   }
   for (int k = 0; k < n_taps / 2; k++)
@@ -112,7 +121,7 @@ predict (BcTile *dst, const BcTileSite *src, const BcTaps *taps, int phase_x, in
   if (phase_y == 0) {
 #pragma GCC unroll 4
     for (int y = 0; y < rows; y++, left += stride) {
-      bc_store_32 (dst->row[y],
+      put_row (dst, minus, y,
           _mm256_mulhrs_epi16 (
               filter_across (left, left + to_right, across, n_taps), _mm256_set1_epi16 (1 << 14)));
     }
@@ -133,25 +142,25 @@ predict (BcTile *dst, const BcTileSite *src, const BcTaps *taps, int phase_x, in
     window[n_taps - 1] = filter_across (left, left + to_right, across, n_taps);
     for (int k = 0; k < n_taps; k++)
       sum = _mm256_add_epi16 (sum, _mm256_mulhrs_epi16 (window[k], down[k]));
-    bc_store_32 (dst->row[y], sum);
+    put_row (dst, minus, y, sum);
   }
 }
 
 static void
-predict_luma_avx2 (
-    BcTile *dst, const BcTileSite *src, const BcTaps *taps, int phase_x, int phase_y, int rows)
+predict_luma_avx2 (BcTile *dst, const BcTileSite *src, const BcTile *minus, const BcTaps *taps,
+    int phase_x, int phase_y, int rows)
 {
-  predict (dst, src, taps, phase_x, phase_y, BC_MCTF_LUMA_TAPS, BC_MCTF_BLOCK);
+  predict (dst, src, minus, taps, phase_x, phase_y, BC_MCTF_LUMA_TAPS, BC_MCTF_BLOCK);
 }
 
 static void
-predict_chroma_avx2 (
-    BcTile *dst, const BcTileSite *src, const BcTaps *taps, int phase_x, int phase_y, int rows)
+predict_chroma_avx2 (BcTile *dst, const BcTileSite *src, const BcTile *minus, const BcTaps *taps,
+    int phase_x, int phase_y, int rows)
 {
   if (rows == BC_MCTF_BLOCK)
-    predict (dst, src, taps, phase_x, phase_y, BC_MCTF_CHROMA_TAPS, BC_MCTF_BLOCK);
+    predict (dst, src, minus, taps, phase_x, phase_y, BC_MCTF_CHROMA_TAPS, BC_MCTF_BLOCK);
   else
-    predict (dst, src, taps, phase_x, phase_y, BC_MCTF_CHROMA_TAPS, BC_MCTF_BLOCK / 2);
+    predict (dst, src, minus, taps, phase_x, phase_y, BC_MCTF_CHROMA_TAPS, BC_MCTF_BLOCK / 2);
 }
 
 void

@@ -17,6 +17,9 @@
 #define MAX_DEPARTURE 8
 /* Adjacent vectors that differ by this much belong to different objects. */
 #define TORN (2 * BC_MCTF_PHASES)
+/* Those within this move alike. The coarser level knows motion only to two samples. */
+#define STEADY 10
+#define STEADY_COARSE 40
 /* Gradients tell nothing about shifts much above half a sample. */
 #define MAX_STEP 10
 
@@ -64,7 +67,8 @@ bc_search_step (
     const BcMctfDsp *dsp, BcVector *step, const BcTile *residual, const BcGradients *gradients)
 {
   /* The damping keeps flat blocks, and edges along their length, from following noise. */
-  const float xx = (float) gradients->xx * 1.1f + AREA, yy = (float) gradients->yy * 1.1f + AREA;
+  const float xx = (float) gradients->xx * 1.1f + 6 * AREA,
+              yy = (float) gradients->yy * 1.1f + 6 * AREA;
   const float xy = (float) gradients->xy, inverse = 1.0f / (xx * yy - xy * xy);
   int32_t sums[2];
   float x, y;
@@ -171,8 +175,8 @@ refine (const Level *level, int col, int row, BcVector vector)
 
   level->dsp.load (&own, &site, BC_MCTF_BLOCK);
   level->dsp.gradients (&gradients, site.half[0], site.stride);
-  bc_predict_luma (&level->dsp, &residual, level->to, 8, &bc_mctf_plain_taps, col, row, vector);
-  level->dsp.subtract (&residual, &own, BC_MCTF_BLOCK);
+  bc_predict_luma (
+      &level->dsp, &residual, &own, level->to, 8, &bc_mctf_plain_taps, col, row, vector);
   bc_search_step (&level->dsp, &step, &residual, &gradients);
   return bc_vector (vector.x + step.x, vector.y + step.y);
 }
@@ -185,14 +189,36 @@ inherited (const Level *level, int col, int row)
   return bc_vector (2 * vector.x, 2 * vector.y);
 }
 
+/* Where the blocks around agree with each other and with the coarser level, and the last picture
+ * had no edge of motion here, the sub-sample step is all that a block needs. */
+static BC_ALWAYS_INLINE bool
+motion_is_steady (const Level *level, int col, int row, BcVector parent, BcVector *vector)
+{
+  const BcVector *own = bc_motion_at (level->field, col, row);
+  BcVector left, above, earlier;
+
+  if (!level->finest || !level->hint || col == 0 || row % BAND_ROWS == 0)
+    return false;
+  left = own[-1];
+  above = own[-level->field->cols];
+  earlier = *bc_motion_at (level->hint, col, row);
+  *vector = bc_vector ((left.x + above.x) / 2, (left.y + above.y) / 2);
+  return bc_vector_distance (left, above) < STEADY &&
+      bc_vector_distance (*vector, parent) < STEADY_COARSE &&
+      bc_vector_distance (earlier, bc_motion_near (level->hint, col - 1, row)) < STEADY;
+}
+
 static BcVector
 search_block (const Level *level, int col, int row)
 {
   const BcVector *own = bc_motion_at (level->field, col, row);
   const BcVector parent = level->coarser ? inherited (level, col / 2, row / 2) : (BcVector){ 0, 0 };
   const bool has_above = row % BAND_ROWS > 0;
+  BcVector steady;
   Match match;
 
+  if (motion_is_steady (level, col, row, parent, &steady))
+    return refine (level, col, row, steady);
   match_begin (&match, level, col, row,
       col > 0         ? own[-1]
           : has_above ? own[-level->field->cols]

@@ -105,8 +105,10 @@ GST_START_TEST (test_reached_pixels_are_those_that_blocks_land_on)
   g_autoptr (GRand) rand = g_rand_new_with_seed (1);
   BcVector vectors[25];
   const BcMotionField field = { vectors, 5, 5 };
+  BcMctfDsp dsp;
   int partly = 0;
 
+  bc_mctf_dsp_init (&dsp, 8, bc_cpu_level ());
   for (int round = 0; round < 200; round++) {
     const int x = g_rand_int_range (rand, -30, 31), y = g_rand_int_range (rand, -30, 31);
     const int col = round % 5, row = round / 5 % 5, tear = round % 4 ? 5 : 0;
@@ -117,7 +119,8 @@ GST_START_TEST (test_reached_pixels_are_those_that_blocks_land_on)
       vectors[i].x = 16 * (x + g_rand_int_range (rand, -tear, tear + 1));
       vectors[i].y = 16 * (y + g_rand_int_range (rand, -tear, tear + 1));
     }
-    reached = bc_motion_count_reached (&scratch, &field, col, row, bc_vector (-16 * x, -16 * y));
+    reached =
+        bc_motion_count_reached (&dsp, &scratch, &field, col, row, bc_vector (-16 * x, -16 * y));
     for (int cell = 0; cell < BC_MCTF_CELLS; cell++) {
       int n = 0;
 
