@@ -18,8 +18,9 @@ if have_orc
     orc_code += custom_target(input: source, output: '@BASENAME@-orc.c',
       command: [orcc, '--include', 'glib.h', '--implementation', '-o', '@OUTPUT@', '@INPUT@'])
   endforeach
-  # orcc's output is not ours to keep free of warnings.
-  core_parts += static_library('bccore-orc', orc_code, c_args: '-w', dependencies: core_deps)
+  # orcc's output is not ours to keep free of warnings, nor its lazy start-up of TSan's reports.
+  core_parts += static_library('bccore-orc', orc_code, c_args: ['-w', '-fno-sanitize=thread'],
+    dependencies: core_deps)
 endif
 
 # name: [sources, compiler arguments]

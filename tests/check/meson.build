@@ -29,13 +29,9 @@ if sanitizer in ['address', 'thread']
     c_args: '-DBC_SANITIZE_' + sanitizer.to_upper(), dependencies: gst_check_dep))
 endif
 
-# Those that ThreadSanitizer runs too.
-threaded = ['core/base.c', 'pipelines/rules_control.c', 'pipelines/rules_pictures.c']
-
 foreach source : checks
   name = source.substring(0, -2).underscorify()
   program = executable(name, source, c_args: check_args, link_with: check_common,
     dependencies: check_deps)
-  test(name, program, env: check_env, depends: plugins, timeout: 600,
-    suite: [source.split('/')[0]] + (source in threaded ? ['threads'] : []))
+  test(name, program, env: check_env, depends: plugins, suite: source.split('/')[0], timeout: 600)
 endforeach

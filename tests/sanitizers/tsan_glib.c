@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* GLib locks with bare futexes and GStreamer counts references in uninstrumented code, so
- * ThreadSanitizer sees neither. Linked into each test, these stand before the real functions and
+/* GLib locks with bare futexes in uninstrumented code, which ThreadSanitizer does not see.
+ * Linked into each test, these stand before the real functions and
  * tell it what they order. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -58,6 +58,48 @@ g_cond_wait_until (GCond *cond, GMutex *mutex, gint64 end_time)
   signalled = REAL (g_cond_wait_until) (cond, mutex, end_time);
   __tsan_acquire (mutex);
   return signalled;
+}
+
+/* One address stands for all pools: what is pushed, and then what their tasks did. */
+static char pool_pushes, pool_results;
+
+typedef struct {
+  GFunc func;
+  gpointer user_data;
+} PoolWork;
+
+static void
+run_pool_task (gpointer task, gpointer data)
+{
+  const PoolWork *work = data;
+
+  __tsan_acquire (&pool_pushes);
+  work->func (task, work->user_data);
+  __tsan_release (&pool_results);
+}
+
+GThreadPool *
+g_thread_pool_new (
+    GFunc func, gpointer user_data, gint max_threads, gboolean exclusive, GError **error)
+{
+  const PoolWork work = { func, user_data };
+
+  return REAL (g_thread_pool_new) (
+      run_pool_task, g_memdup2 (&work, sizeof work), max_threads, exclusive, error);
+}
+
+gboolean
+g_thread_pool_push (GThreadPool *pool, gpointer data, GError **error)
+{
+  __tsan_release (&pool_pushes);
+  return REAL (g_thread_pool_push) (pool, data, error);
+}
+
+void
+g_thread_pool_free (GThreadPool *pool, gboolean immediate, gboolean wait_)
+{
+  REAL (g_thread_pool_free) (pool, immediate, wait_);
+  __tsan_acquire (&pool_results);
 }
 
 #pragma GCC visibility pop
