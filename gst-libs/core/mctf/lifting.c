@@ -167,7 +167,7 @@ load_high_band (const Step *step, Block *block, int col, int row)
 static void
 merge_block (const Step *step, int col, int row)
 {
-  Block block, high;
+  Block block = { 0 }, high;
 
   predict (step, &block, col, row);
   load_high_band (step, &high, col, row);

@@ -8,6 +8,7 @@
 #define SLACK 32
 #define CACHE_LINE 64
 #define MIN_LEVELS 3
+#define CHROMA_GRID 32
 /* The search covers the top level in full, so that level should be small. */
 #define TOP_LEVEL_SIZE 128
 /* A band passes through all levels while it is in the cache. */
@@ -20,6 +21,7 @@ typedef struct {
   const BcPicture *source;
   BcMctfDsp dsp;
   int n_bands;
+  int chroma_sum[2]; /* atomic */
 } Load;
 
 /* Sets the stride, and returns the offset of the first sample from `*total`, which it advances.
@@ -140,19 +142,40 @@ copy_row (const Load *load, int component, int y)
   }
 }
 
+static int
+grid_step (int size)
+{
+  return bc_div_up (size, CHROMA_GRID);
+}
+
+static int
+sum_grid_row (const BcPlane *plane, int depth, int y)
+{
+  const uint8_t *row = bc_plane_row (plane, y);
+  int sum = 0;
+
+  for (int x = 0; x < plane->width; x += grid_step (plane->width))
+    sum += depth > 8 ? ((const uint16_t *) row)[x] >> 2 : row[x];
+  return sum;
+}
+
 static void
 load_band (void *data, int band, int thread)
 {
-  const Load *load = data;
+  Load *load = data;
   const BcReference *reference = load->reference;
   const bool last = band == load->n_bands - 1;
 
   for (int i = 2; i >= 0; i--) {
     const int rows = BAND_ROWS >> (i > 0 && load->source->subsampling == BC_CHROMA_420);
-    const int height = reference->picture.plane[i].height;
+    const BcPlane *plane = &reference->picture.plane[i];
+    const int height = plane->height;
 
-    for (int y = band * rows; y < (last ? height : MIN ((band + 1) * rows, height)); y++)
+    for (int y = band * rows; y < (last ? height : MIN ((band + 1) * rows, height)); y++) {
       copy_row (load, i, y);
+      if (i > 0 && y % grid_step (height) == 0)
+        g_atomic_int_add (&load->chroma_sum[i - 1], sum_grid_row (plane, load->source->depth, y));
+    }
   }
   for (int i = 1; i < reference->n_levels; i++) {
     const BcPlane *plane = &reference->pyramid[i], *finer = plane - 1;
@@ -176,6 +199,13 @@ bc_reference_load (BcReference *reference, const BcPicture *picture, BcWorkers *
   reference->picture.parity = picture->parity;
   bc_mctf_dsp_init (&load.dsp, 8, bc_cpu_level ());
   bc_workers_run (workers, load.n_bands, load_band, &load);
+  for (int i = 0; i < 2; i++) {
+    const BcPlane *plane = &picture->plane[i + 1];
+
+    reference->mean_chroma[i] = load.chroma_sum[i] /
+        (bc_div_up (plane->width, grid_step (plane->width)) *
+            bc_div_up (plane->height, grid_step (plane->height)));
+  }
 }
 
 void

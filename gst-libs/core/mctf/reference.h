@@ -17,8 +17,9 @@ typedef struct {
   BcPicture picture;
   /* 8-bit luma, each level half the size of the one before. */
   BcPlane pyramid[BC_MAX_PYRAMID_LEVELS];
-  int n_levels;   /* at least 3 */
-  int cols, rows; /* blocks, enough to cover every plane */
+  int n_levels;       /* at least 3 */
+  int cols, rows;     /* blocks, enough to cover every plane */
+  int mean_chroma[2]; /* on the 8-bit scale, from a grid of samples */
   void *memory;
 } BcReference;
 

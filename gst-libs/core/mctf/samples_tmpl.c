@@ -47,7 +47,7 @@ predict (BcTile *restrict dst, const BcTileSite *src, const BcTile *minus, const
     const int8_t *down, int n_taps, int rows)
 {
   const int before = n_taps / 2 - 1;
-  int16_t filtered[BC_MCTF_BLOCK + BC_MCTF_LUMA_TAPS - 1][BC_MCTF_BLOCK];
+  int16_t filtered[BC_MCTF_BLOCK + BC_MCTF_LUMA_TAPS - 1][BC_MCTF_BLOCK] = { 0 };
 
   for (int y = 0; y < rows + n_taps - 1; y++) {
     for (int half = 0; half < 2; half++) {

@@ -7,7 +7,8 @@
 #include "core/base/cost.h"
 
 #define AREA (BC_MCTF_BLOCK * BC_MCTF_BLOCK)
-/* Blocks take hints from above only within their band, so bands are independent jobs. */
+/* Blocks take hints from above only within their band, so bands are independent jobs. The small
+ * levels have thinner ones, to have enough of them. */
 #define BAND_ROWS 4
 #define SMOOTH_ROWS 36
 #define TOP_LEVEL_RANGE 8
@@ -26,7 +27,6 @@
 /* Scenes are compared at a quarter of the size, where little noise is left. */
 #define SCENE_LEVEL 2
 #define SCENE_NOISE (2 * AREA)
-#define SCENE_COLOUR_GRID 32
 #define SCENE_COLOUR_SHIFT 6
 
 typedef struct {
@@ -36,6 +36,7 @@ typedef struct {
   const BcMotionField *field;
   const BcMotionField *coarser, *hint; /* either may be NULL */
   bool finest;
+  int band_rows;
 } Level;
 
 /* The search for one block. Positions are displacements in whole samples. */
@@ -197,7 +198,7 @@ motion_is_steady (const Level *level, int col, int row, BcVector parent, BcVecto
   const BcVector *own = bc_motion_at (level->field, col, row);
   BcVector left, above, earlier;
 
-  if (!level->finest || !level->hint || col == 0 || row % BAND_ROWS == 0)
+  if (!level->finest || !level->hint || col == 0 || row % level->band_rows == 0)
     return false;
   left = own[-1];
   above = own[-level->field->cols];
@@ -213,7 +214,7 @@ search_block (const Level *level, int col, int row)
 {
   const BcVector *own = bc_motion_at (level->field, col, row);
   const BcVector parent = level->coarser ? inherited (level, col / 2, row / 2) : (BcVector){ 0, 0 };
-  const bool has_above = row % BAND_ROWS > 0;
+  const bool has_above = row % level->band_rows > 0;
   BcVector steady;
   Match match;
 
@@ -247,7 +248,8 @@ search_band (void *data, int band, int thread)
   const Level *level = data;
   const BcMotionField *field = level->field;
 
-  for (int row = band * BAND_ROWS; row < MIN ((band + 1) * BAND_ROWS, field->rows); row++) {
+  for (int row = band * level->band_rows; row < MIN ((band + 1) * level->band_rows, field->rows);
+       row++) {
     BcPrefetch from = bc_prefetch_begin (level->from, row, BC_MCTF_BLOCK, field->cols);
     BcPrefetch to = bc_prefetch_begin (level->to, row, BC_MCTF_BLOCK, field->cols);
 
@@ -262,8 +264,12 @@ search_band (void *data, int band, int thread)
 static void
 level_init (Level *level, const BcReference *from, const BcReference *to, int index)
 {
-  *level =
-      (Level){ .from = &from->pyramid[index], .to = &to->pyramid[index], .finest = index == 0 };
+  *level = (Level){ .from = &from->pyramid[index],
+    .to = &to->pyramid[index],
+    .finest = index == 0,
+    .band_rows = index == from->n_levels - 1 ? 1
+        : index > 0                          ? BAND_ROWS / 2
+                                             : BAND_ROWS };
   bc_cost_dsp_init (&level->cost, bc_cpu_level ());
   bc_mctf_dsp_init (&level->dsp, 8, bc_cpu_level ());
 }
@@ -298,35 +304,12 @@ most_blocks_lost (const Level *level)
   return lost > found && 10 * lost > field->cols * field->rows;
 }
 
-/* On the 8-bit scale, from a grid of samples. */
-static int
-mean_sample (const BcPlane *plane, int depth)
-{
-  const int n = SCENE_COLOUR_GRID;
-  int sum = 0;
-
-  for (int j = 0; j < n; j++) {
-    const uint8_t *row = bc_plane_row (plane, j * plane->height / n);
-
-    for (int i = 0; i < n; i++) {
-      const int x = i * plane->width / n;
-
-      sum += depth > 8 ? ((const uint16_t *) row)[x] : row[x];
-    }
-  }
-  return sum / (n * n) >> (depth - 8);
-}
-
 /* For the cuts that luma does not show. */
 static bool
-colour_jumps (const BcPicture *a, const BcPicture *b)
+colour_jumps (const BcReference *a, const BcReference *b)
 {
-  for (int i = 1; i < 3; i++) {
-    if (abs (mean_sample (&a->plane[i], a->depth) - mean_sample (&b->plane[i], b->depth)) >
-        SCENE_COLOUR_SHIFT)
-      return true;
-  }
-  return false;
+  return abs (a->mean_chroma[0] - b->mean_chroma[0]) > SCENE_COLOUR_SHIFT ||
+      abs (a->mean_chroma[1] - b->mean_chroma[1]) > SCENE_COLOUR_SHIFT;
 }
 
 typedef struct {
@@ -347,7 +330,7 @@ bool
 bc_search_motion (BcSearch *search, BcMotionField *field, const BcReference *from,
     const BcReference *to, const BcMotionField *hint, BcWorkers *workers)
 {
-  if (colour_jumps (&from->picture, &to->picture))
+  if (colour_jumps (from, to))
     return false;
   for (int i = from->n_levels - 1; i >= 0; i--) {
     Level level;
@@ -358,7 +341,7 @@ bc_search_motion (BcSearch *search, BcMotionField *field, const BcReference *fro
     level.field = &search->level[i];
     level.coarser = i + 1 < from->n_levels ? &search->level[i + 1] : NULL;
     level.hint = i == 0 ? hint : NULL;
-    bc_workers_run (workers, bc_div_up (level.field->rows, BAND_ROWS), search_band, &level);
+    bc_workers_run (workers, bc_div_up (level.field->rows, level.band_rows), search_band, &level);
     if (i == SCENE_LEVEL && most_blocks_lost (&level))
       return false;
   }
@@ -397,7 +380,8 @@ reverse_band (void *data, int band, int thread)
   const Level *level = data;
   const BcMotionField *field = level->field;
 
-  for (int row = band * BAND_ROWS; row < MIN ((band + 1) * BAND_ROWS, field->rows); row++) {
+  for (int row = band * level->band_rows; row < MIN ((band + 1) * level->band_rows, field->rows);
+       row++) {
     for (int col = 0; col < field->cols; col++)
       *bc_motion_at (field, col, row) = reverse_block (level, col, row);
   }
@@ -413,5 +397,5 @@ bc_search_reverse (BcMotionField *field, const BcReference *from, const BcRefere
   level_init (&level, from, to, 0);
   level.field = field;
   level.hint = opposite;
-  bc_workers_run (workers, bc_div_up (field->rows, BAND_ROWS), reverse_band, &level);
+  bc_workers_run (workers, bc_div_up (field->rows, level.band_rows), reverse_band, &level);
 }

@@ -91,7 +91,7 @@ link_newest (BcMctfWindow *window, BcWorkers *workers, BcParity parity)
   BcWindowPicture *newest, *previous;
   History history;
 
-  if (reach == 0 ||
+  if (reach < 1 ||
       frame_at (window, window->n_pushed - 1)->fields !=
           frame_at (window, window->n_pushed)->fields)
     return;
@@ -109,9 +109,8 @@ link_newest (BcMctfWindow *window, BcWorkers *workers, BcParity parity)
 
   bc_search_reverse (&previous->forward[0], &previous->reference, &newest->reference,
       &newest->backward[0], workers);
-  newest->n_backward = MIN (previous->n_backward + 1, reach);
-  for (int k = 1; k <= newest->n_backward; k++)
-    history.picture[k]->n_forward = k;
+  for (int k = 1; k <= reach && k <= previous->n_backward + 1; k++)
+    history.picture[k]->n_forward = newest->n_backward = k;
   bc_workers_run (workers, 2, chain_motion, &history);
 }
 
