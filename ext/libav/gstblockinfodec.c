@@ -31,6 +31,9 @@ GST_DEBUG_CATEGORY_STATIC (block_info_dec_debug);
 #define REPLAYED_PACKET (-1)
 /* A frame that has waited for this many packets will not come; no encoder reorders so far. */
 #define MAX_FRAME_AGE 128
+/* A damaged header holds until the next one. No broadcast has them further apart than this. */
+#define MAX_UNSUPPORTED_RUN 300
+#define FLOW_SKIP_PICTURE GST_FLOW_CUSTOM_SUCCESS
 
 struct _GstBcBlockInfoDec {
   GstVideoDecoder parent;
@@ -48,6 +51,7 @@ struct _GstBcBlockInfoDec {
   GstBuffer *replay[2]; /* MPEG-2: the last key picture and the one after it */
   int reorder_delay;    /* frames, as last reported */
   int typical_qp;
+  int unsupported_run; /* pictures */
   gboolean warned_of_damage;
 };
 
@@ -73,24 +77,38 @@ frame_period (const GstVideoInfo *info)
                          : GST_SECOND / 25;
 }
 
+/* In a stream that has played, a size or format out of range is most likely a damaged header. */
+static GstFlowReturn
+refuse_picture (GstBcBlockInfoDec *self)
+{
+  const AVFrame *picture = self->picture;
+  const gchar *format = av_get_pix_fmt_name (picture->format);
+
+  if (self->output && ++self->unsupported_run <= MAX_UNSUPPORTED_RUN) {
+    gst_bc_warn_once (GST_ELEMENT (self), &self->warned_of_damage,
+        "The stream is damaged or has changed; pictures of %dx%d in format %s are dropped",
+        picture->width, picture->height, format);
+    return FLOW_SKIP_PICTURE;
+  }
+  GST_ELEMENT_ERROR (self, STREAM, FORMAT,
+      ("Pictures of %dx%d in format %s are not supported", picture->width, picture->height, format),
+      (NULL));
+  return GST_FLOW_NOT_NEGOTIATED;
+}
+
 static GstFlowReturn
 negotiate_picture (GstBcBlockInfoDec *self, GstVideoCodecState *input)
 {
   GstVideoDecoder *decoder = GST_VIDEO_DECODER (self);
   const gboolean same_input = input == self->output_source;
-
   GstVideoInfo info, *out;
 
   if (!gst_bc_av_describe (
           &info, self->picture, self->codec.context, input, same_input ? &self->described : NULL) ||
       MIN (info.width, info.height) < BC_MIN_SIZE || info.width > BC_MAX_WIDTH ||
-      info.height > BC_MAX_HEIGHT) {
-    GST_ELEMENT_ERROR (self, STREAM, FORMAT,
-        ("Pictures of %dx%d in format %s are not supported", self->picture->width,
-            self->picture->height, av_get_pix_fmt_name (self->picture->format)),
-        (NULL));
-    return GST_FLOW_NOT_NEGOTIATED;
-  }
+      info.height > BC_MAX_HEIGHT)
+    return refuse_picture (self);
+  self->unsupported_run = 0;
   if (same_input && gst_video_info_is_equal (&info, &self->described))
     return GST_FLOW_OK;
   self->described = info;
@@ -172,7 +190,7 @@ push_picture (GstBcBlockInfoDec *self)
     flow = gst_video_decoder_allocate_output_frame (decoder, frame);
   if (flow != GST_FLOW_OK) {
     gst_video_decoder_release_frame (decoder, frame);
-    return flow;
+    return flow == FLOW_SKIP_PICTURE ? GST_FLOW_OK : flow;
   }
   report_latency (self);
   gst_bc_av_attach_blocks (
@@ -280,8 +298,8 @@ add_field_metas (GstBuffer *first, GstBuffer *second)
 static void
 merge_second_field (GstBcBlockInfoDec *self, GstVideoCodecFrame *second)
 {
-  GstVideoCodecFrame *first =
-      gst_video_decoder_get_frame (GST_VIDEO_DECODER (self), (int) second->system_frame_number - 1);
+  GstVideoCodecFrame *first = gst_video_decoder_get_frame (
+      GST_VIDEO_DECODER (self), (int) (second->system_frame_number - 1));
 
   if (!first)
     return;

@@ -11,6 +11,7 @@
 /* Of a longer SEI NAL unit, only the messages within this many bytes are read. */
 #define MAX_SEI_SIZE (1 << 20)
 
+#define SEI_RECOVERY_POINT 6
 #define H265_FIRST_KEY_TYPE 16
 #define H265_LAST_KEY_TYPE 21
 
@@ -53,6 +54,7 @@ read_message (const BcSeiMessage *message, void *data)
   SeiReading *reading = data;
   g_autoptr (GstBuffer) carrier = NULL;
 
+  reading->video->recovery_in_unit |= message->type == SEI_RECOVERY_POINT;
   if (!bc_sei_has_uuid (message, uuid))
     return;
   carrier = gst_buffer_new ();
@@ -99,10 +101,10 @@ begin_nal (BcTsVideo *video, uint8_t header)
   video->seen_picture = true;
   if (video->verdict_in_unit)
     video->bare_key_frames = 0;
-  else if (key && video->bare_key_frames < BC_TS_VERDICT_LIFE)
+  else if ((key || video->recovery_in_unit) && video->bare_key_frames < BC_TS_VERDICT_LIFE)
     video->bare_key_frames++;
   video->has_verdict &= video->bare_key_frames < BC_TS_VERDICT_LIFE;
-  video->verdict_in_unit = false;
+  video->verdict_in_unit = video->recovery_in_unit = false;
 }
 
 /* Start codes may lie across packets, and across PES packets too. */

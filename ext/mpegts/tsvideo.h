@@ -22,7 +22,8 @@ typedef struct {
   bool at_nal_header;
   bool awaits_picture; /* no slice yet in this PES packet */
   bool verdict_in_unit;
-  GByteArray *sei; /* the NAL unit in hand, if it is SEI */
+  bool recovery_in_unit; /* how open GOPs mark a key frame; such a stream may have no IDR */
+  GByteArray *sei;       /* the NAL unit in hand, if it is SEI */
 } BcTsVideo;
 
 /* A verdict lapses once this many key frames in a row lack it: the source has changed. */

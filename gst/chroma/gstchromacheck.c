@@ -27,6 +27,7 @@
 
 #include "core/chroma/verdict.h"
 #include "gst/broadcast/glue/element.h"
+#include "gst/broadcast/glue/fieldmode.h"
 #include "gst/broadcast/glue/frame.h"
 #include "gst/broadcast/gstbcchromameta.h"
 #include "gstchromaframe.h"
@@ -226,7 +227,7 @@ read_frame (
   }
   surface = gst_bc_chroma_surface (&frame);
   *reading = bc_chroma_checker_run (self->checker, &surface,
-      gst_bc_chroma_scan (buffer, &self->info, settings->field_mode), settings->rules.metrics);
+      gst_bc_field_mode_scan (buffer, &self->info, settings->field_mode), settings->rules.metrics);
   gst_video_frame_unmap (&frame);
   GST_LOG_OBJECT (
       self, "match %g, flatness %g, at %d bits", reading->match, reading->flatness, reading->depth);
@@ -363,7 +364,7 @@ install_properties (GObjectClass *object_class)
   properties[PROP_SITE] = g_param_spec_string ("site", "Site",
       "Name of this place in the chain, carried with the verdict (at most 64 bytes of UTF-8)", "",
       GST_BC_PARAM_PLAYING & ~GST_PARAM_CONTROLLABLE);
-  properties[PROP_FIELD_MODE] = gst_bc_param_spec_field_mode ();
+  properties[PROP_FIELD_MODE] = gst_bc_param_spec_field_mode (GST_BC_CHROMA_FIELD_MODE_TYPE);
   properties[PROP_N_THREADS] = gst_bc_param_spec_n_threads (GST_BC_PARAM_PLAYING);
   properties[PROP_VERDICT] = g_param_spec_enum ("verdict", "Verdict", "The verdict now in force",
       GST_TYPE_BC_CHROMA_VERDICT, GST_BC_CHROMA_VERDICT_UNDETERMINED,

@@ -1,44 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstchromaframe.h"
 
-#include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/frame.h"
-
-static GType
-field_mode_get_type (void)
-{
-  static const GEnumValue values[] = {
-    { GST_BC_FIELD_MODE_AUTO, "As the caps and the buffer flags say", "auto" },
-    { GST_BC_FIELD_MODE_PROGRESSIVE, "Every frame is one picture", "progressive" },
-    { GST_BC_FIELD_MODE_INTERLACED, "Every frame is two fields", "interlaced" },
-    { 0, NULL, NULL },
-  };
-  static gsize type;
-
-  if (g_once_init_enter (&type)) {
-    const GType registered = g_enum_register_static ("GstBcChromaFieldMode", values);
-
-    gst_type_mark_as_plugin_api (registered, 0);
-    g_once_init_leave (&type, registered);
-  }
-  return type;
-}
-
-GParamSpec *
-gst_bc_param_spec_field_mode (void)
-{
-  return g_param_spec_enum ("field-mode", "Field mode",
-      "Whether to filter frames or fields, for sources that are flagged wrongly",
-      field_mode_get_type (), GST_BC_FIELD_MODE_AUTO, GST_BC_PARAM_PLAYING);
-}
-
-BcScan
-gst_bc_chroma_scan (GstBuffer *buffer, const GstVideoInfo *info, GstBcFieldMode mode)
-{
-  if (mode == GST_BC_FIELD_MODE_AUTO)
-    return gst_bc_buffer_scan (buffer, info);
-  return mode == GST_BC_FIELD_MODE_INTERLACED ? BC_SCAN_TOP_FIRST : BC_SCAN_PROGRESSIVE;
-}
 
 static BcLayout
 frame_layout (const GstVideoFrame *frame)

@@ -9,16 +9,6 @@
 #define GST_BC_CHROMA_422_FORMATS "v210, I422_10LE, UYVY, YUY2, Y42B, NV16"
 #define GST_BC_CHROMA_420_FORMATS "I420_10LE, P010_10LE, I420, YV12, NV12"
 
-typedef enum {
-  GST_BC_FIELD_MODE_AUTO,
-  GST_BC_FIELD_MODE_PROGRESSIVE,
-  GST_BC_FIELD_MODE_INTERLACED,
-} GstBcFieldMode;
-
-/* The property "field-mode". */
-GParamSpec *gst_bc_param_spec_field_mode (void);
-
-/* The filters depend on a field's parity but not on its time, so the order is of no account. */
-BcScan gst_bc_chroma_scan (GstBuffer *buffer, const GstVideoInfo *info, GstBcFieldMode mode);
+#define GST_BC_CHROMA_FIELD_MODE_TYPE "GstBcChromaFieldMode"
 
 BcSurface gst_bc_chroma_surface (const GstVideoFrame *frame);

@@ -18,6 +18,7 @@
 
 #include "core/chroma/resample.h"
 #include "gst/broadcast/glue/element.h"
+#include "gst/broadcast/glue/fieldmode.h"
 #include "gst/broadcast/glue/frame.h"
 #include "gstchromaframe.h"
 
@@ -250,7 +251,7 @@ transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
     self->resampler = bc_resampler_new (self->workers, bc_cpu_level ());
   }
   bc_resampler_run (self->resampler, &dst, &src,
-      gst_bc_chroma_scan (in->buffer, &filter->in_info, settings.field_mode), settings.exact);
+      gst_bc_field_mode_scan (in->buffer, &filter->in_info, settings.field_mode), settings.exact);
   return GST_FLOW_OK;
 }
 
@@ -280,7 +281,8 @@ gst_bc_chroma_resample_class_init (GstBcChromaResampleClass *klass)
       g_param_spec_boolean ("exact", "Exact",
           "Going to 4:2:2, adjust the few samples that would not convert back to the same 4:2:0",
           DEFAULT_EXACT, GST_BC_PARAM_PLAYING));
-  g_object_class_install_property (object_class, PROP_FIELD_MODE, gst_bc_param_spec_field_mode ());
+  g_object_class_install_property (
+      object_class, PROP_FIELD_MODE, gst_bc_param_spec_field_mode (GST_BC_CHROMA_FIELD_MODE_TYPE));
   g_object_class_install_property (
       object_class, PROP_N_THREADS, gst_bc_param_spec_n_threads (GST_BC_PARAM_PLAYING));
 

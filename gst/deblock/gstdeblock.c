@@ -22,6 +22,7 @@
 #include "core/deblock/deblock.h"
 #include "core/deblock/estimate.h"
 #include "gst/broadcast/glue/element.h"
+#include "gst/broadcast/glue/fieldmode.h"
 #include "gst/broadcast/glue/frame.h"
 #include "gst/broadcast/gstbcblockinfometa.h"
 
@@ -35,12 +36,6 @@ G_STATIC_ASSERT (offsetof (BcBlock, motion) == offsetof (GstBcBlockInfo, motion)
 G_STATIC_ASSERT ((int) BC_BLOCK_REFINED == (int) GST_BC_BLOCK_REFINED);
 
 #define MAX_STRENGTH 24
-
-typedef enum {
-  FIELD_MODE_AUTO,
-  FIELD_MODE_PROGRESSIVE,
-  FIELD_MODE_INTERLACED,
-} FieldMode;
 
 typedef enum {
   SOURCE_UNREPORTED,
@@ -57,7 +52,7 @@ typedef struct {
 
 typedef struct {
   BcDeblockSettings filter;
-  FieldMode field_mode;
+  GstBcFieldMode field_mode;
   guint n_threads;
 } Properties;
 
@@ -116,19 +111,6 @@ register_rule_type (void)
   };
 
   return g_enum_register_static ("GstBcDeblockRule", values);
-}
-
-static GType
-register_field_mode_type (void)
-{
-  static const GEnumValue values[] = {
-    { FIELD_MODE_AUTO, "As the caps and buffer flags say", "auto" },
-    { FIELD_MODE_PROGRESSIVE, "Filter whole frames", "progressive" },
-    { FIELD_MODE_INTERLACED, "Filter each field alone", "interlaced" },
-    { 0, NULL, NULL },
-  };
-
-  return g_enum_register_static ("GstBcDeblockFieldMode", values);
 }
 
 static void
@@ -367,9 +349,8 @@ gst_bc_deblock_transform_frame (GstVideoFilter *filter, GstVideoFrame *input, Gs
   GstBcDeblock *self = GST_BC_DEBLOCK (filter);
   const Properties properties = current_properties (self);
   BcDeblockFrame frame = {
-    .interlaced = properties.field_mode == FIELD_MODE_AUTO
-        ? gst_bc_buffer_scan (input->buffer, &input->info) != BC_SCAN_PROGRESSIVE
-        : properties.field_mode == FIELD_MODE_INTERLACED,
+    .interlaced = gst_bc_field_mode_scan (input->buffer, &input->info, properties.field_mode) !=
+        BC_SCAN_PROGRESSIVE,
   };
   BcDeblockSettings settings = properties.filter;
   BcBlockSurvey survey;
@@ -422,7 +403,7 @@ gst_bc_deblock_transform (GstBaseTransform *transform, GstBuffer *input, GstBuff
 static void
 install_properties (GObjectClass *object_class)
 {
-  const GType rule_type = register_rule_type (), field_mode_type = register_field_mode_type ();
+  const GType rule_type = register_rule_type ();
   const BcDeblockSettings *filter = &defaults.filter;
 
   g_object_class_install_property (object_class, PROP_RULE,
@@ -453,14 +434,11 @@ install_properties (GObjectClass *object_class)
       g_param_spec_int ("boundary-strength", "Boundary strength",
           "HEVC's Bs for all transform edges (-1 = from the meta, or 1)", -1, 2,
           filter->boundary_strength, GST_BC_PARAM_PLAYING));
-  g_object_class_install_property (object_class, PROP_FIELD_MODE,
-      g_param_spec_enum ("field-mode", "Field mode",
-          "Whether frames are filtered field by field, for sources that are flagged wrongly",
-          field_mode_type, defaults.field_mode, GST_BC_PARAM_PLAYING));
+  g_object_class_install_property (
+      object_class, PROP_FIELD_MODE, gst_bc_param_spec_field_mode ("GstBcDeblockFieldMode"));
   g_object_class_install_property (
       object_class, PROP_N_THREADS, gst_bc_param_spec_n_threads (GST_BC_PARAM_PLAYING));
   gst_type_mark_as_plugin_api (rule_type, 0);
-  gst_type_mark_as_plugin_api (field_mode_type, 0);
 }
 
 static void
@@ -497,4 +475,6 @@ static void
 gst_bc_deblock_init (GstBcDeblock *self)
 {
   self->properties = defaults;
+  /* A frame that stands in for a lost signal keeps its flag. */
+  gst_base_transform_set_gap_aware (GST_BASE_TRANSFORM (self), TRUE);
 }

@@ -93,7 +93,8 @@ update_trust (Trust *restrict trust, const int16_t *line, BcRange limits, int16_
   int16_t count = 0;
 
   for (int x = 0; x < length; x++) {
-    trust->spoilt_until[x] = (line[x] <= low) | (line[x] >= high) ? until : trust->spoilt_until[x];
+    trust->spoilt_until[x] =
+        ((line[x] <= low) | (line[x] >= high)) ? until : trust->spoilt_until[x];
     trust->mask[x] = trust->spoilt_until[x] <= y ? -1 : 0;
     count -= trust->mask[x];
   }

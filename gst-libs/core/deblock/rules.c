@@ -2,42 +2,9 @@
 #include "core/deblock/rules.h"
 
 /* H.265 table 8-12, for 8 bits. Above 53 the index of tc is clipped. */
-static const uint8_t tc_table[54] = { [18] = 1,
-  1,
-  1,
-  1,
-  1,
-  1,
-  1,
-  1,
-  1,
-  2,
-  2,
-  2,
-  2,
-  3,
-  3,
-  3,
-  3,
-  4,
-  4,
-  4,
-  5,
-  5,
-  6,
-  6,
-  7,
-  8,
-  9,
-  10,
-  11,
-  13,
-  14,
-  16,
-  18,
-  20,
-  22,
-  24 };
+static const uint8_t tc_table[54] = { 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1,
+  1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 5, 5, 6, 6, 7, 8, 9, 10, 11, 13, 14, 16, 18,
+  20, 22, 24 };
 
 static int
 beta_of (int qp)
@@ -117,7 +84,6 @@ soft_level (const BcEdgePolicy *policy, int qp, int boundary_strength)
 void
 bc_edge_table_fill (BcEdgeTable *table, const BcEdgePolicy *policy)
 {
-
   for (int qp = 0; qp <= BC_DEBLOCK_MAX_QP; qp++) {
     for (int strength = 0; strength <= 2; strength++) {
       for (int both = 0; both <= BC_EDGE_SIDES; both++) {

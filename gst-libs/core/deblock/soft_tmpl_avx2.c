@@ -147,7 +147,8 @@ is_flat (const uint8_t *pixels, ptrdiff_t stride)
   all = _mm256_add_epi32 (all, inner);
   for (int y = 0; y < 8; y++)
     inner = add_distance (inner, rows[y], _mm256_shuffle_epi8 (rows[y], right_of_7));
-  return (total (all) <= BC_FLAT_LIMIT) & (8 * total (inner) <= total (all));
+  /* One comparison, as a branch on the first would be unpredictable. */
+  return MAX (total (all) - BC_FLAT_LIMIT, 8 * total (inner) - total (all)) <= 0;
 }
 
 #else

@@ -416,6 +416,44 @@ GST_START_TEST (recovers_from_damage)
 }
 GST_END_TEST;
 
+/* One wrong byte in a sequence header makes the pictures 8 samples wide. */
+static GstBuffer *
+narrowed (GstBuffer *packet)
+{
+  if (gst_buffer_memcmp (packet, 0, "\0\0\1\xb3", 4) == 0)
+    gst_buffer_fill (packet, 4, "\0\x80", 2);
+  return packet;
+}
+
+/* Plays the stream `sound` times, then `damaged` times with wrong headers, then once more. */
+GST_START_TEST (an_impossible_size_is_an_error_only_at_the_start_or_if_it_lasts)
+{
+  static const struct {
+    guint sound, damaged;
+    GstFlowReturn flow;
+  } cases[] = { { 1, 1, GST_FLOW_OK }, { 0, 1, GST_FLOW_NOT_NEGOTIATED },
+    { 1, 30, GST_FLOW_NOT_NEGOTIATED } };
+  const guint sound = cases[__i__].sound, end = sound + cases[__i__].damaged;
+  g_autoptr (GPtrArray) packets = packets_of (MPEG2 "-bf 0 -flags +low_delay");
+  GstHarness *harness = bc_test_harness (NULL, "blockinfodec");
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  send_caps (harness, packets);
+  for (guint i = 0; i < (end + 1) * FRAMES && flow == GST_FLOW_OK; i++) {
+    GstBuffer *packet = packet_at (packets, i % FRAMES);
+
+    GST_BUFFER_PTS (packet) = GST_BUFFER_DTS (packet) = i * 40 * GST_MSECOND;
+    flow = gst_harness_push (
+        harness, i / FRAMES >= sound && i / FRAMES < end ? narrowed (packet) : packet);
+  }
+  fail_unless_equals_int (flow, cases[__i__].flow);
+  fail_unless_equals_int (
+      gst_harness_buffers_received (harness), (sound + (flow == GST_FLOW_OK)) * FRAMES);
+  fail_unless_equals_int (bc_test_count_complaints (harness, "not supported"), flow != GST_FLOW_OK);
+  bc_test_harness_free (harness);
+}
+GST_END_TEST;
+
 static Suite *
 blockinfodec_suite (void)
 {
@@ -433,6 +471,7 @@ blockinfodec_suite (void)
   tcase_add_loop_test (tc, captions_in_the_stream_leave_once, 0, 2);
   tcase_add_test (tc, field_pictures_make_one_frame);
   tcase_add_loop_test (tc, recovers_from_damage, 0, 2);
+  tcase_add_loop_test (tc, an_impossible_size_is_an_error_only_at_the_start_or_if_it_lasts, 0, 3);
   return suite;
 }
 

@@ -180,6 +180,21 @@ GST_START_TEST (works_in_place_only_on_its_own_pictures)
 }
 GST_END_TEST;
 
+GST_START_TEST (a_copied_frame_keeps_its_gap_flag)
+{
+  const GstVideoInfo info = plain_info ();
+  GstHarness *harness = bc_test_harness (&info, "deblock");
+  g_autoptr (GstBuffer) held = mosaic (&info);
+  GstBuffer *out;
+
+  GST_BUFFER_FLAG_SET (held, GST_BUFFER_FLAG_GAP);
+  out = gst_harness_push_and_pull (harness, gst_buffer_ref (held));
+  fail_unless (out != held && GST_BUFFER_FLAG_IS_SET (out, GST_BUFFER_FLAG_GAP));
+  gst_buffer_unref (out);
+  bc_test_harness_free (harness);
+}
+GST_END_TEST;
+
 /* The fields differ by little enough for a frame filter to mix them. */
 static int
 paint_fields (int component, int x, int y, gconstpointer data)
@@ -312,6 +327,7 @@ deblock_suite (void)
   tcase_add_loop_test (tc, damaged_meta_warns_once_and_changes_nothing, 0, 4);
   tcase_add_test (tc, impossible_block_size_is_an_error);
   tcase_add_test (tc, works_in_place_only_on_its_own_pictures);
+  tcase_add_test (tc, a_copied_frame_keeps_its_gap_flag);
   tcase_add_loop_test (tc, flags_or_field_mode_keep_fields_apart, 0, 6);
   tcase_add_loop_test (tc, low_qp_changes_nothing, 0, 4);
   tcase_add_test (tc, clean_pictures_text_and_graphics_stay);

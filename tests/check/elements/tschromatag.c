@@ -170,6 +170,30 @@ GST_START_TEST (version_changes_with_the_verdict_or_the_input)
 }
 GST_END_TEST;
 
+/* Open GOPs have one IDR picture, and recovery points from then on. */
+GST_START_TEST (a_verdict_lapses_in_open_gops)
+{
+  static const guint8 picture[] = { 0, 0, 1, 0xe0, 0, 0, 0x80, 0, 0, 0, 0, 1, 0x41, 0x88, 0x80 };
+  static const guint8 recovery[] = { 0, 0, 1, 0xe0, 0, 0, 0x80, 0, 0, 0, 0, 1, 6, 6, 1, 0xc4, 0x80,
+    0, 0, 1, 0x41, 0x88, 0x80 };
+  g_autoptr (BcTestTs) ts = bc_test_ts_new ();
+  g_autoptr (GByteArray) output = NULL;
+
+  add_pat (ts, 0, PMT_PID, 0);
+  add_pmt (ts, PMT_PID, 1, 0, 21);
+  add_frame (ts, 1, CONFORMING);
+  for (int gop = 0; gop < 2; gop++) {
+    for (int i = 0; i < 3; i++)
+      bc_test_ts_add_unit (ts, VIDEO_PID (1), picture, sizeof picture);
+    add_pmt (ts, PMT_PID, 1, 0, 21);
+    bc_test_ts_add_unit (ts, VIDEO_PID (1), recovery, sizeof recovery);
+  }
+  add_pmt (ts, PMT_PID, 1, 0, 21);
+  output = tag_sound (ts->bytes, 1316);
+  expect_pmts (output, PMT_PID, 1, "1+ 1+ 1+ 2");
+}
+GST_END_TEST;
+
 /* Two programs, with sections of this size, on their own PIDs or packed end to end on one. */
 static BcTestTs *
 two_programs (int size, gboolean shared_pid)
@@ -379,6 +403,7 @@ tschromatag_suite (void)
 
   suite_add_tcase (suite, cases);
   tcase_add_test (cases, version_changes_with_the_verdict_or_the_input);
+  tcase_add_test (cases, a_verdict_lapses_in_open_gops);
   tcase_add_loop_test (cases, pmts_of_any_size_in_several_programs, 0, 8);
   tcase_add_loop_test (cases, buffer_sizes_do_not_matter, 0, 5);
   tcase_add_test (cases, a_second_tagger_changes_nothing);

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The property "field-mode" of filters that work within one frame. */
+#pragma once
+
+#include <gst/video/video.h>
+
+#include "core/base/picture.h"
+
+typedef enum {
+  GST_BC_FIELD_MODE_AUTO,
+  GST_BC_FIELD_MODE_PROGRESSIVE,
+  GST_BC_FIELD_MODE_INTERLACED,
+} GstBcFieldMode;
+
+/* Each plugin has its own copy of this code, so it names its own enum type. */
+GParamSpec *gst_bc_param_spec_field_mode (const gchar *type_name);
+
+/* Such filters depend on a field's parity but not on its time, so a forced order is arbitrary. */
+BcScan gst_bc_field_mode_scan (GstBuffer *buffer, const GstVideoInfo *info, GstBcFieldMode mode);
