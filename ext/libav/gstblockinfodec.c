@@ -390,6 +390,24 @@ open_codec (GstBcBlockInfoDec *self, const GstVideoCodecState *state)
   return result >= 0;
 }
 
+static gboolean
+field_differs (const GstVideoCodecState *old, const GstVideoCodecState *new, const gchar *name)
+{
+  const GValue *before = gst_structure_get_value (gst_caps_get_structure (old->caps, 0), name);
+  const GValue *after = gst_structure_get_value (gst_caps_get_structure (new->caps, 0), name);
+
+  return before && after ? gst_value_compare (before, after) != GST_VALUE_EQUAL : before != after;
+}
+
+/* At such a sequence header libavcodec starts anew, and forgets the picture that it holds back. */
+static gboolean
+restarts_mpeg2 (const GstVideoCodecState *old, const GstVideoCodecState *new)
+{
+  return old->codec_data && field_differs (old, new, "codec_data") &&
+      (field_differs (old, new, "pixel-aspect-ratio") ||
+          field_differs (old, new, "interlace-mode"));
+}
+
 /* Parsers refine their caps between key frames, where a new start would lose the references. */
 static gboolean
 can_continue (const GstVideoCodecState *old, const GstVideoCodecState *new)
@@ -402,6 +420,8 @@ can_continue (const GstVideoCodecState *old, const GstVideoCodecState *new)
   if (codec_of (old) != codec_of (new))
     return FALSE;
   if (codec_of (new) == AV_CODEC_ID_H264 && !old->codec_data != !new->codec_data)
+    return FALSE;
+  if (codec_of (new) == AV_CODEC_ID_MPEG2VIDEO && restarts_mpeg2 (old, new))
     return FALSE;
   if (old_profile && new_profile && !g_str_equal (old_profile, new_profile))
     return FALSE;

@@ -283,6 +283,28 @@ GST_START_TEST (caps_changes_lose_no_frame)
 }
 GST_END_TEST;
 
+/* Programmes of the same size follow one another, as when a channel goes from 4:3 to 16:9. */
+GST_START_TEST (a_change_of_aspect_or_scan_loses_no_frame)
+{
+  static const gchar *const options[][3] = {
+    { MPEG2 "-aspect 4:3", MPEG2 "-aspect 16:9", MPEG2 "-aspect 16:9 -flags +ildct" },
+    { H264 "-aspect 4:3", H264 "-aspect 16:9", H264 "-aspect 16:9 -flags +ildct" },
+  };
+  GstHarness *harness = bc_test_harness (NULL, "blockinfodec");
+  g_autoptr (GPtrArray) frames = NULL;
+
+  for (guint i = 0; i < 3; i++) {
+    g_autoptr (GPtrArray) packets = packets_of (options[__i__][i]);
+
+    send_caps (harness, packets);
+    for (guint n = 0; n < packets->len; n++)
+      fail_unless_equals_int (gst_harness_push (harness, packet_at (packets, n)), GST_FLOW_OK);
+  }
+  frames = finish (harness, 0);
+  fail_unless_equals_int (frames->len, 3 * FRAMES);
+}
+GST_END_TEST;
+
 GST_START_TEST (metas_leave_on_their_frames_and_delay_is_reported)
 {
   g_autoptr (GPtrArray) packets = packets_of (__i__ ? H264 : MPEG2);
@@ -467,6 +489,7 @@ blockinfodec_suite (void)
   tcase_add_test (tc, cropping_moves_the_grid);
   tcase_add_loop_test (tc, seeks_like_avdec, 0, 4);
   tcase_add_test (tc, caps_changes_lose_no_frame);
+  tcase_add_loop_test (tc, a_change_of_aspect_or_scan_loses_no_frame, 0, 2);
   tcase_add_loop_test (tc, metas_leave_on_their_frames_and_delay_is_reported, 0, 2);
   tcase_add_loop_test (tc, captions_in_the_stream_leave_once, 0, 2);
   tcase_add_test (tc, field_pictures_make_one_frame);
