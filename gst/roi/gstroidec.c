@@ -42,6 +42,7 @@ struct _GstBcRoiDec {
 
   BcNalFormat format;
   BcH264FieldPairs pairs;
+  GstClockTime pair_duration; /* of two fields; 0 unless the caps tell of field pictures */
 };
 
 G_DEFINE_TYPE (GstBcRoiDec, gst_bc_roi_dec, GST_TYPE_BIN)
@@ -50,20 +51,27 @@ GST_ELEMENT_REGISTER_DEFINE (roidec, "roidec", GST_RANK_NONE, GST_TYPE_BC_ROI_DE
 static void
 note_caps (GstBcRoiDec *self, const GstCaps *caps)
 {
+  const GstStructure *structure = gst_caps_get_structure (caps, 0);
+  const gchar *pictures = gst_structure_get_string (structure, "coded-picture-structure");
   g_autoptr (GstBuffer) codec_data = NULL;
+  gint frames = 0, seconds = 1;
   GstMapInfo map;
 
+  if (g_strcmp0 (pictures, "field") == 0)
+    gst_structure_get_fraction (structure, "framerate", &frames, &seconds);
+  self->pair_duration = frames > 0 ? gst_util_uint64_scale_int (GST_SECOND, seconds, frames) : 0;
   gst_bc_nal_format_from_caps (GST_ELEMENT (self), caps, &self->format);
-  if (gst_structure_get (
-          gst_caps_get_structure (caps, 0), "codec_data", GST_TYPE_BUFFER, &codec_data, NULL) &&
+  if (gst_structure_get (structure, "codec_data", GST_TYPE_BUFFER, &codec_data, NULL) &&
       gst_buffer_map (codec_data, &map, GST_MAP_READ)) {
     bc_h264_field_pairs_add_avcc (&self->pairs, map.data, map.size);
     gst_buffer_unmap (codec_data, &map);
   }
 }
 
+/* A parser gives each field a buffer. From MP4, where a buffer holds both, it still gives that the
+ * duration of one. */
 static gboolean
-holds_only_a_first_field (GstBcRoiDec *self, GstBuffer *buffer)
+starts_a_frame_but_lasts_a_field (GstBcRoiDec *self, GstBuffer *buffer)
 {
   gboolean starts_with_second;
   GstMapInfo map;
@@ -73,10 +81,13 @@ holds_only_a_first_field (GstBcRoiDec *self, GstBuffer *buffer)
   starts_with_second =
       bc_h264_field_pairs_push (&self->pairs, self->format.length_size, map.data, map.size);
   gst_buffer_unmap (buffer, &map);
-  return !starts_with_second && self->pairs.open_field != BC_PARITY_FRAME;
+  if (starts_with_second || !GST_BUFFER_DURATION_IS_VALID (buffer))
+    return FALSE;
+  return self->pairs.open_field != BC_PARITY_FRAME ||
+      GST_BUFFER_DURATION (buffer) < self->pair_duration * 3 / 4;
 }
 
-/* A parser gives each field a buffer, and a decoder gives the frame the times of the first. */
+/* A decoder gives a frame the times of its first buffer. */
 static GstPadProbeReturn
 mend_field_duration (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
@@ -85,7 +96,7 @@ mend_field_duration (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   if (info->type & GST_PAD_PROBE_TYPE_BUFFER) {
     GstBuffer *buffer = info->data;
 
-    if (holds_only_a_first_field (self, buffer) && GST_BUFFER_DURATION_IS_VALID (buffer)) {
+    if (starts_a_frame_but_lasts_a_field (self, buffer)) {
       info->data = buffer = gst_buffer_make_writable (buffer);
       GST_BUFFER_DURATION (buffer) *= 2;
     }

@@ -22,6 +22,7 @@
 #include "gst/broadcast/glue/frame.h"
 #include "gst/broadcast/gstbcblockinfometa.h"
 #include "gst/broadcast/gstbcenhancementmeta.h"
+#include "gstzoneutils.h"
 
 #define CAPS GST_STATIC_CAPS (GST_BC_VIDEO_CAPS (GST_BC_FILTER_FORMATS))
 
@@ -112,28 +113,13 @@ apply_layer (GstBcRoiEnhance *self, GBytes *bytes, GstVideoFrame *frame)
   }
 }
 
-/* As gst_video_frame_copy(), but with the last chroma row of an interlaced frame's bottom field. */
-static void
-copy_frame (GstVideoFrame *out, const GstVideoFrame *in)
-{
-  for (int c = 0; c < (int) GST_VIDEO_FRAME_N_PLANES (in); c++) {
-    const int bytes = GST_VIDEO_FRAME_COMP_WIDTH (in, c) * GST_VIDEO_FRAME_COMP_PSTRIDE (in, c);
-
-    bc_plane_copy (&(BcPlane){ GST_VIDEO_FRAME_COMP_DATA (out, c),
-                       GST_VIDEO_FRAME_COMP_STRIDE (out, c), bytes, gst_bc_frame_rows (out, c) },
-        &(BcPlane){ GST_VIDEO_FRAME_COMP_DATA (in, c), GST_VIDEO_FRAME_COMP_STRIDE (in, c), bytes,
-            gst_bc_frame_rows (in, c) },
-        8);
-  }
-}
-
 /* Always on a copy: even a writable buffer may be memory that a decoder still predicts from. */
 static GstFlowReturn
 gst_bc_roi_enhance_transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
 {
   const GstBcEnhancementMeta *meta = gst_buffer_get_bc_enhancement_meta (in->buffer);
 
-  copy_frame (out, in);
+  gst_bc_zone_frame_copy (out, in, &filter->in_info);
   if (meta && meta->data)
     apply_layer (GST_BC_ROI_ENHANCE (filter), meta->data, out);
   return GST_FLOW_OK;

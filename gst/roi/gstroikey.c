@@ -53,6 +53,7 @@ struct _GstBcRoiKey {
   GstClockTime held_end;
   Settings read_with;
   gboolean is_read;
+  gint n_keys; /* atomic; since the start, and counted up to 2 */
 
   GByteArray *line;
   BcKeyBounds bounds;
@@ -123,12 +124,28 @@ gst_bc_roi_key_get_property (GObject *object, guint id, GValue *value, GParamSpe
   GST_OBJECT_UNLOCK (object);
 }
 
+/* A key stream of one picture holds for any time. A seek would only lose it. */
+static gboolean
+key_is_still (GstBcRoiKey *self)
+{
+  gboolean has_eos;
+
+  GST_OBJECT_LOCK (self->key_pad);
+  has_eos = GST_PAD_IS_EOS (self->key_pad);
+  GST_OBJECT_UNLOCK (self->key_pad);
+  /* The base class may handle the EOS before the pad records it, or only after the next frame. */
+  return g_atomic_int_get (&self->n_keys) == 1 &&
+      (gst_aggregator_pad_is_eos (self->key_pad) ||
+          (has_eos && !gst_aggregator_pad_has_buffer (self->key_pad)));
+}
+
 static GstFlowReturn
 gst_bc_roi_key_flush (GstAggregator *aggregator)
 {
   GstBcRoiKey *self = GST_BC_ROI_KEY (aggregator);
 
-  gst_clear_buffer (&self->held);
+  if (!key_is_still (self))
+    gst_clear_buffer (&self->held);
   self->position = self->held_end = 0;
   self->segment_pending = FALSE;
   return GST_FLOW_OK;
@@ -152,6 +169,8 @@ gst_bc_roi_key_stop (GstAggregator *aggregator)
   GstBcRoiKey *self = GST_BC_ROI_KEY (aggregator);
 
   gst_bc_roi_key_flush (aggregator);
+  gst_clear_buffer (&self->held);
+  g_atomic_int_set (&self->n_keys, 0);
   g_clear_pointer (&self->line, g_byte_array_unref);
   bc_key_bounds_clear (&self->bounds);
   gst_bc_mask_output_clear (&self->output);
@@ -203,6 +222,7 @@ take_key (GstBcRoiKey *self, Timing timing)
   gst_buffer_replace (&self->held, key);
   self->held_info = self->key_info;
   self->is_read = FALSE;
+  g_atomic_int_set (&self->n_keys, MIN (g_atomic_int_get (&self->n_keys) + 1, 2));
 }
 
 /* Takes the keys up to the one that shows in the middle of a frame, where jitter in the timestamps
@@ -364,6 +384,17 @@ forward_event (GstBcRoiKey *self, GstEvent *event)
   return gst_pad_push_event (srcpad, event);
 }
 
+/* The base class flushes only when all its pads do, and a still key takes no part in seeks. */
+static void
+flush_still_key (GstBcRoiKey *self, GstEvent *flush)
+{
+  GstAggregator *aggregator = GST_AGGREGATOR (self);
+
+  PARENT_CLASS->sink_event (aggregator, self->key_pad, gst_event_ref (flush));
+  if (GST_EVENT_TYPE (flush) == GST_EVENT_FLUSH_STOP)
+    PARENT_CLASS->sink_event (aggregator, self->key_pad, gst_event_new_eos ());
+}
+
 /* The video's events pass as they would through a filter. Those of the key end here. */
 static gboolean
 gst_bc_roi_key_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
@@ -384,9 +415,12 @@ gst_bc_roi_key_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, Gst
     case GST_EVENT_GAP:
       return is_video ? forward_event (self, event)
                       : PARENT_CLASS->sink_event (aggregator, pad, event);
-    case GST_EVENT_STREAM_START:
     case GST_EVENT_FLUSH_START:
     case GST_EVENT_FLUSH_STOP:
+      if (is_video && key_is_still (self))
+        flush_still_key (self, event);
+      return PARENT_CLASS->sink_event (aggregator, pad, event);
+    case GST_EVENT_STREAM_START:
     case GST_EVENT_EOS:
       return PARENT_CLASS->sink_event (aggregator, pad, event);
     case GST_EVENT_CAPS:
@@ -398,6 +432,16 @@ gst_bc_roi_key_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, Gst
   }
   gst_event_unref (event);
   return handled;
+}
+
+static gboolean
+gst_bc_roi_key_src_event (GstAggregator *aggregator, GstEvent *event)
+{
+  GstBcRoiKey *self = GST_BC_ROI_KEY (aggregator);
+
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEEK && key_is_still (self))
+    return gst_pad_push_event (GST_PAD (self->video_pad), event);
+  return PARENT_CLASS->src_event (aggregator, event);
 }
 
 /* Answers with what the peer of `other` can do. */
@@ -489,6 +533,7 @@ gst_bc_roi_key_class_init (GstBcRoiKeyClass *klass)
   aggregator_class->flush = gst_bc_roi_key_flush;
   aggregator_class->sink_event = gst_bc_roi_key_sink_event;
   aggregator_class->sink_query = gst_bc_roi_key_sink_query;
+  aggregator_class->src_event = gst_bc_roi_key_src_event;
   aggregator_class->src_query = gst_bc_roi_key_src_query;
   aggregator_class->negotiate = gst_bc_roi_key_negotiate;
   aggregator_class->get_next_time = gst_bc_roi_key_get_next_time;

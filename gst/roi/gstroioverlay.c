@@ -126,19 +126,6 @@ gst_bc_roi_overlay_stop (GstBaseTransform *transform)
   return TRUE;
 }
 
-/* gst_video_frame_copy() would leave out the last chroma row of 486 interlaced lines. */
-static void
-copy_frame (GstVideoFrame *out, const GstVideoFrame *in)
-{
-  for (int i = 0; i < (int) GST_VIDEO_FRAME_N_PLANES (in); i++) {
-    const int bytes = GST_VIDEO_FRAME_COMP_WIDTH (in, i) * GST_VIDEO_FRAME_COMP_PSTRIDE (in, i);
-    const BcPlane from = { in->data[i], in->info.stride[i], bytes, gst_bc_frame_rows (in, i) };
-    const BcPlane to = { out->data[i], out->info.stride[i], bytes, gst_bc_frame_rows (out, i) };
-
-    bc_plane_copy (&to, &from, 8);
-  }
-}
-
 static void
 draw (GstBcRoiOverlay *self, GstVideoFrame *frame, BcScan scan, const BcPlane *mask,
     const Settings *settings)
@@ -171,10 +158,7 @@ gst_bc_roi_overlay_transform_frame (GstVideoFilter *filter, GstVideoFrame *in, G
   if (!gst_bc_zone_reader_read (self->reader, in->buffer, &filter->in_info, 0, &zones))
     return GST_FLOW_ERROR;
 
-  /* A video meta may describe a larger picture than the caps. */
-  in->info.width = out->info.width = filter->in_info.width;
-  in->info.height = out->info.height = filter->in_info.height;
-  copy_frame (out, in);
+  gst_bc_zone_frame_copy (out, in, &filter->in_info);
   if ((zones || settings.view == VIEW_MASK) &&
       !GST_BUFFER_FLAG_IS_SET (in->buffer, GST_BUFFER_FLAG_GAP))
     draw (self, out, gst_bc_buffer_scan (in->buffer, &filter->in_info), zones ? &zones->mask : NULL,

@@ -27,6 +27,11 @@
 /* What small layers leave unspent goes to later ones, up to this much of the rate. */
 #define MAX_SAVINGS (200 * GST_MSECOND)
 
+/* Presentation times that differ by more than this are a jump, not reordering. */
+#define MAX_REORDERING GST_SECOND
+/* Their mean step is taken over about this many frames. */
+#define PACE_MEMORY 16
+
 /* Around the layer in the stream: the start code, NAL header, SEI type, last size byte, UUID and
  * trailing bits, and two bytes of emulation prevention for the zeros in its header. */
 #define FRAMING_BYTES (4 + 1 + 1 + 1 + BC_SEI_UUID_SIZE + 1 + 2)
@@ -38,6 +43,14 @@ static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
 
 enum { PROP_PLANES = 1, PROP_ENHANCEMENT_BITRATE };
 
+/* How fast a stream goes that has nothing but presentation times, as from RTP. */
+typedef struct {
+  GstClockTime latest;
+  GstClockTimeDiff unspent; /* time that has passed, and that no frame has been given yet */
+  GstClockTimeDiff mean_step;
+  gint n_steps;
+} Pace;
+
 struct _GstBcRoiTrim {
   GstBaseTransform parent;
 
@@ -47,6 +60,7 @@ struct _GstBcRoiTrim {
   BcNalFormat format;
   GstClockTime frame_duration; /* by the caps */
   GstClockTime last_dts;
+  Pace pace;
   gdouble credit; /* bytes */
   gboolean warned_of_damage;
 };
@@ -136,21 +150,43 @@ cut_layer (const BcSeiMessage *message, GByteArray *payload, void *data)
   return BC_SEI_REPLACE;
 }
 
-/* By the buffer, the caps or the time since the buffer before, in that order. */
+/* A frame that comes before B frames moves the time on for all of them, and must leave them their
+ * share. */
+static GstClockTime
+pace_next (Pace *pace, GstClockTime time)
+{
+  GstClockTimeDiff step, share;
+
+  if (!GST_CLOCK_TIME_IS_VALID (pace->latest) || time + MAX_REORDERING < pace->latest) {
+    *pace = (Pace){ .latest = time };
+    return 0;
+  }
+  step = CLAMP (GST_CLOCK_DIFF (pace->latest, time), 0, MAX_REORDERING);
+  pace->latest = MAX (pace->latest, time);
+  pace->n_steps = MIN (pace->n_steps + 1, PACE_MEMORY);
+  pace->mean_step += (step - pace->mean_step) / pace->n_steps;
+  pace->unspent = MIN (pace->unspent + step, MAX_REORDERING);
+  share = MIN (pace->unspent, pace->mean_step);
+  pace->unspent -= share;
+  return share;
+}
+
+/* Decoding times come first: a parser can give a buffer with two fields the duration of one. */
 static GstClockTime
 find_duration (GstBcRoiTrim *self, GstBuffer *buffer)
 {
-  const GstClockTime dts = GST_BUFFER_DTS_OR_PTS (buffer), before = self->last_dts;
+  const GstClockTime dts = GST_BUFFER_DTS (buffer), before = self->last_dts;
+  const GstClockTime time = GST_BUFFER_DTS_OR_PTS (buffer);
+  const GstClockTime paced = GST_CLOCK_TIME_IS_VALID (time) ? pace_next (&self->pace, time) : 0;
 
-  if (GST_CLOCK_TIME_IS_VALID (dts) && (!GST_CLOCK_TIME_IS_VALID (before) || dts > before))
-    self->last_dts = dts;
+  self->last_dts = dts;
+  if (GST_CLOCK_TIME_IS_VALID (dts) && dts > before && dts - before <= MAX_SAVINGS)
+    return dts - before;
   if (GST_BUFFER_DURATION_IS_VALID (buffer) && GST_BUFFER_DURATION (buffer) > 0)
     return GST_BUFFER_DURATION (buffer);
   if (GST_CLOCK_TIME_IS_VALID (self->frame_duration))
     return self->frame_duration;
-  if (!GST_CLOCK_TIME_IS_VALID (self->last_dts))
-    return GST_CLOCK_TIME_NONE;
-  return GST_CLOCK_TIME_IS_VALID (before) ? self->last_dts - before : 0;
+  return GST_CLOCK_TIME_IS_VALID (self->pace.latest) ? paced : GST_CLOCK_TIME_NONE;
 }
 
 static gboolean
@@ -178,7 +214,7 @@ static void
 forget_history (GstBcRoiTrim *self)
 {
   self->credit = 0;
-  self->last_dts = GST_CLOCK_TIME_NONE;
+  self->last_dts = self->pace.latest = GST_CLOCK_TIME_NONE;
 }
 
 static GstFlowReturn

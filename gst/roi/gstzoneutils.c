@@ -5,6 +5,7 @@
 
 #include "core/roi/shapes.h"
 #include "gst/broadcast/glue/element.h"
+#include "gst/broadcast/glue/frame.h"
 #include "gst/broadcast/gstbcmaskmeta.h"
 
 GParamSpec *
@@ -142,6 +143,20 @@ gst_bc_zone_frame_map (GstElement *element, GstVideoFrame *frame, const GstVideo
   frame->info.width = info->width;
   frame->info.height = info->height;
   return TRUE;
+}
+
+void
+gst_bc_zone_frame_copy (GstVideoFrame *out, GstVideoFrame *in, const GstVideoInfo *info)
+{
+  in->info.width = out->info.width = info->width;
+  in->info.height = out->info.height = info->height;
+  for (int i = 0; i < (int) GST_VIDEO_FRAME_N_PLANES (in); i++) {
+    const int bytes = GST_VIDEO_FRAME_COMP_WIDTH (in, i) * GST_VIDEO_FRAME_COMP_PSTRIDE (in, i);
+    const BcPlane from = { in->data[i], in->info.stride[i], bytes, gst_bc_frame_rows (in, i) };
+    const BcPlane to = { out->data[i], out->info.stride[i], bytes, gst_bc_frame_rows (out, i) };
+
+    bc_plane_copy (&to, &from, 8);
+  }
 }
 
 gboolean

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What roisegment, roikey and roioverlay share. */
+/* What the elements of this plugin that take raw video share. */
 #pragma once
 
 #include <gst/video/video.h>
@@ -41,6 +41,11 @@ void gst_bc_mask_output_attach (GstBcMaskOutput *output, GstBuffer *buffer,
 /* Maps a frame at the size of the caps, or posts an error. */
 gboolean gst_bc_zone_frame_map (GstElement *element, GstVideoFrame *frame, const GstVideoInfo *info,
     GstBuffer *buffer, GstMapFlags flags);
+
+/* Cuts both frames to the size of `info`, since a video meta may describe a larger picture, and
+ * copies one. gst_video_frame_copy() would leave out the last chroma row of 486 interlaced lines.
+ */
+void gst_bc_zone_frame_copy (GstVideoFrame *out, GstVideoFrame *in, const GstVideoInfo *info);
 
 /* Passes an allocation query on to the peer of `srcpad`, but has upstream do its own cropping:
  * zones are counted from the corner of the buffer. */

@@ -81,6 +81,33 @@ GST_START_TEST (the_decoders_memory_is_never_written)
 }
 GST_END_TEST
 
+/* The top left of a larger surface, as a hardware decoder has for 1080 lines. */
+GST_START_TEST (a_video_meta_may_be_larger_than_the_caps)
+{
+  const GstVideoInfo surface = bc_test_info (GST_VIDEO_FORMAT_I420, 80, 64, NULL);
+  g_autoptr (BcTestLayer) layer = bc_test_layer_new (64, 48, NULL);
+  g_autoptr (GBytes) payload = bc_test_layer_encode (layer);
+  GstHarness *harness = bc_test_harness (&layer->info, "roienhance");
+  GstBuffer *in = gst_buffer_new_allocate (NULL, surface.size, NULL);
+  GstVideoFrame from, to;
+
+  gst_buffer_add_video_meta (in, GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_FORMAT_I420, 80, 64);
+  g_assert (gst_video_frame_map (&from, &layer->info, layer->base, GST_MAP_READ));
+  g_assert (gst_video_frame_map (&to, &layer->info, in, GST_MAP_WRITE));
+  to.info.width = from.info.width;
+  to.info.height = from.info.height;
+  gst_video_frame_copy (&to, &from);
+  gst_video_frame_unmap (&to);
+  gst_video_frame_unmap (&from);
+  gst_buffer_add_bc_enhancement_meta (in, payload);
+
+  g_autoptr (GstBuffer) out = gst_harness_push_and_pull (harness, in);
+
+  g_assert_cmpfloat (bc_test_psnr (&layer->info, layer->source, out, 0, NULL), >, 50);
+  bc_test_harness_free (harness);
+}
+GST_END_TEST
+
 GST_START_TEST (a_picture_without_a_layer_is_not_copied)
 {
   g_autoptr (BcTestLayer) layer = bc_test_layer_new (64, 48, NULL);
@@ -166,6 +193,7 @@ roienhance_suite (void)
   suite_add_tcase (suite, cases);
   tcase_add_loop_test (cases, every_format_gets_the_same_refinement, 0, 2 * G_N_ELEMENTS (formats));
   tcase_add_test (cases, the_decoders_memory_is_never_written);
+  tcase_add_test (cases, a_video_meta_may_be_larger_than_the_caps);
   tcase_add_test (cases, a_picture_without_a_layer_is_not_copied);
   tcase_add_loop_test (cases, refined_blocks_are_marked, 0, 2);
   tcase_add_loop_test (cases, a_fault_gives_one_warning_and_the_base_picture, 0, N_FAULTS);

@@ -136,6 +136,30 @@ GST_START_TEST (a_pause_in_the_layer_saves_only_a_fifth_of_a_second)
 }
 GST_END_TEST
 
+/* As from RTP: no durations, and B frames. Twice the times start anew, with no DISCONT. */
+GST_START_TEST (presentation_times_alone_give_each_frame_its_share)
+{
+  static const int order[] = { 4, 2, 1, 3 };
+  static const GstClockTime origins[] = { 3600 * GST_SECOND, 0, 60 * GST_SECOND };
+  g_autoptr (BcTestLayer) layer = bc_test_layer_new (96, 64, NULL);
+  g_autoptr (GBytes) payload = bc_test_layer_encode (layer);
+  GstHarness *harness = harness_for ("roitrim enhancement-bitrate=100", BYTE_STREAM);
+
+  for (int i = 0; i < 100 * (int) G_N_ELEMENTS (origins); i++) {
+    GstBuffer *in = access_unit (payload);
+
+    GST_BUFFER_PTS (in) = origins[i / 100] + (i % 100 / 4 * 4 + order[i % 4]) * FRAME;
+
+    g_autoptr (GstBuffer) out = gst_harness_push_and_pull (harness, in);
+    const gsize bytes = gst_buffer_get_size (out) - sizeof before - sizeof after;
+
+    if (i % 100 >= 50)
+      g_assert_cmpfloat_with_epsilon ((double) bytes, 100000.0 / 8 / 25, 100);
+  }
+  bc_test_harness_free (harness);
+}
+GST_END_TEST
+
 GST_START_TEST (a_rate_without_any_clock_is_an_error)
 {
   GstHarness *harness = harness_for ("roitrim enhancement-bitrate=100", BYTE_STREAM);
@@ -178,6 +202,7 @@ roitrim_suite (void)
   tcase_add_loop_test (cases, planes_can_change_from_frame_to_frame, 0, 2);
   tcase_add_loop_test (cases, the_rate_holds_and_can_change, 0, N_CLOCKS);
   tcase_add_test (cases, a_pause_in_the_layer_saves_only_a_fifth_of_a_second);
+  tcase_add_test (cases, presentation_times_alone_give_each_frame_its_share);
   tcase_add_test (cases, a_rate_without_any_clock_is_an_error);
   tcase_add_test (cases, damage_is_not_sealed_over);
   return suite;
