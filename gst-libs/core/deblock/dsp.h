@@ -34,7 +34,7 @@ bc_codes_per_unit (BcEdgeDirection direction)
 typedef void (*BcEdgeRunFunc) (const BcEdgeRun *run, const BcEdgeTable *table);
 
 typedef struct {
-  /* By direction. These apply the table's `filter` and `soft_level`. */
+  /* By direction. These apply the table's `filter`, and its two `soft_` values. */
   BcEdgeRunFunc rule[2];
   BcEdgeRunFunc soft[2];
   /* For n squares of 16x16 side by side: whether each is smooth and has no inner edge. */
@@ -55,6 +55,10 @@ void bc_deblock_dsp_init_soft_avx2_16 (BcDeblockDsp *dsp);
 #define BC_SOFT_CLASSES 16
 /* Curvatures are scaled to this depth, which is the most that sums of two allow in 16 bits. */
 #define BC_SOFT_DEPTH 13
+
+/* A line whose step exceeds soft_max_step by more than 2^this times the curvature of its sides is
+ * part of the picture: a graphic, or the edge of a letterbox. It counts as extremely busy. */
+#define BC_SOFT_DRAWN_SHIFT 3
 
 /* In 128ths, by class of activity; the classes are half an octave wide. */
 typedef struct {

@@ -64,4 +64,6 @@ typedef struct {
   BcEdgeFilter filter[BC_EDGE_CODES];
   /* The logarithm of the activity at which the soft filter's first class begins. */
   int16_t soft_level[BC_EDGE_CODES];
+  /* The highest step between flat blocks that the quantiser can explain. */
+  int16_t soft_max_step[BC_EDGE_CODES];
 } BcEdgeTable;

@@ -232,15 +232,19 @@ soft_segment (Segment segment, const BcEdgeTable *table, BcEdgeCode code)
     return;
   load_lines (lines, segment, 4);
   for (int k = 0; k < BC_SEGMENT_LINES; k++) {
+    int sides = 0, edge;
+
     for (int side = 0; side < 2; side++) {
       const int *x = lines[k].side[side];
 
       bend[k][side][0] = lines[k].side[!side][0] - 2 * x[0] + x[1];
       bend[k][side][1] = curvature (x);
       bend[k][side][2] = curvature (x + 1);
-      activity += abs (bend[k][side][1]) + abs (bend[k][side][2]);
+      sides += abs (bend[k][side][1]) + abs (bend[k][side][2]);
     }
-    activity += (abs (bend[k][0][0]) + abs (bend[k][1][0]) + 1) >> 1;
+    edge = (abs (bend[k][0][0]) + abs (bend[k][1][0]) + 1) >> 1;
+    activity += edge > table->soft_max_step[code] + (sides << BC_SOFT_DRAWN_SHIFT) ? INT16_MAX
+                                                                                   : sides + edge;
   }
   if (activity == 0)
     return;

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "core/deblock/rules.h"
 
+#include <math.h>
+
 /* H.265 table 8-12, for 8 bits. Above 53 the index of tc is clipped. */
 static const uint8_t tc_table[54] = { 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1,
   1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 5, 5, 6, 6, 7, 8, 9, 10, 11, 13, 14, 16, 18,
@@ -81,6 +83,13 @@ soft_level (const BcEdgePolicy *policy, int qp, int boundary_strength)
   return (qp + shift - 4 + a_third + 6 * (policy->depth - 8)) * BC_DEBLOCK_OCTAVE / 6;
 }
 
+/* A slope that made a higher step would have survived the quantiser, as a coefficient. */
+static int
+soft_max_step (const BcEdgePolicy *policy, int qp)
+{
+  return (int) lrint (0.75 * exp2 ((qp - 4) / 6.0 + policy->depth - 8));
+}
+
 void
 bc_edge_table_fill (BcEdgeTable *table, const BcEdgePolicy *policy)
 {
@@ -92,6 +101,7 @@ bc_edge_table_fill (BcEdgeTable *table, const BcEdgePolicy *policy)
 
         table->filter[code] = edge_filter (policy, qp, strength, sides);
         table->soft_level[code] = soft_level (policy, qp, strength);
+        table->soft_max_step[code] = soft_max_step (policy, qp);
       }
     }
   }

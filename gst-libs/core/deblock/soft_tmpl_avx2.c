@@ -7,15 +7,21 @@
 
 /* For each line, its segment's class as a byte shuffle that fetches a weight times 256. */
 static BC_ALWAYS_INLINE __m256i
-classify (const __m256i bend[6], __m256i level)
+classify (const __m256i bend[6], __m256i level, __m256i max_step)
 {
   const __m256i top_of_float = _mm256_broadcastsi128_si256 (
       _mm_setr_epi8 (2, 3, 2, 3, 2, 3, 2, 3, 10, 11, 10, 11, 10, 11, 10, 11));
   const __m256i p = _mm256_add_epi16 (_mm256_abs_epi16 (bend[0]), _mm256_abs_epi16 (bend[1]));
   const __m256i q = _mm256_add_epi16 (_mm256_abs_epi16 (bend[4]), _mm256_abs_epi16 (bend[5]));
   const __m256i edge = _mm256_avg_epu16 (_mm256_abs_epi16 (bend[2]), _mm256_abs_epi16 (bend[3]));
-  const __m256i pairs =
-      _mm256_madd_epi16 (_mm256_add_epi16 (_mm256_add_epi16 (p, q), edge), _mm256_set1_epi16 (1));
+  const __m256i sides = _mm256_add_epi16 (p, q);
+  /* No step is as high as the cap, which keeps the sum within 16 bits. */
+  const __m256i allowance =
+      _mm256_slli_epi16 (_mm256_min_epi16 (sides, _mm256_set1_epi16 (2047)), BC_SOFT_DRAWN_SHIFT);
+  const __m256i drawn = _mm256_cmpgt_epi16 (edge, _mm256_add_epi16 (max_step, allowance));
+  const __m256i lines =
+      _mm256_or_si256 (_mm256_add_epi16 (sides, edge), _mm256_srli_epi16 (drawn, 1));
+  const __m256i pairs = _mm256_madd_epi16 (lines, _mm256_set1_epi16 (1));
   const __m256i activity = _mm256_add_epi32 (pairs, _mm256_srli_epi64 (pairs, 32));
   const __m256i log =
       _mm256_shuffle_epi8 (_mm256_castps_si256 (_mm256_cvtepi32_ps (activity)), top_of_float);
@@ -40,7 +46,7 @@ add_change (__m256i x, __m256i change)
 
 /* x is p3 to q3, and bend[i] the curvature at x[i + 1]. */
 static BC_ALWAYS_INLINE void
-soft_lines (__m256i x[8], __m256i level)
+soft_lines (__m256i x[8], __m256i level, __m256i max_step)
 {
   __m256i bend[6], class, own, neighbours, step;
 
@@ -48,7 +54,7 @@ soft_lines (__m256i x[8], __m256i level)
     bend[i] =
         _mm256_sub_epi16 (_mm256_sub_epi16 (x[i + 2], x[i + 1]), _mm256_sub_epi16 (x[i + 1], x[i]));
   }
-  class = classify (bend, level);
+  class = classify (bend, level, max_step);
   for (int i = 0; i < 6; i++)
     bend[i] = _mm256_slli_epi16 (bend[i], SCALE);
   own = weight_of (bc_soft_weights.own, class);
@@ -88,7 +94,8 @@ soft_run (BcEdgeRun run, const BcEdgeTable *table, BcEdgeDirection direction)
     load_lines (x, q0, run.stride, direction, -4);
     soft_lines (x,
         _mm256_add_epi16 (
-            by_half (first, second), _mm256_set1_epi16 (FLOAT_BIAS * BC_DEBLOCK_OCTAVE)));
+            by_half (first, second), _mm256_set1_epi16 (FLOAT_BIAS * BC_DEBLOCK_OCTAVE)),
+        by_half (table->soft_max_step[run.codes[0][at]], table->soft_max_step[run.codes[1][at]]));
     store_lines (q0, run.stride, direction, -4, x);
   }
 }

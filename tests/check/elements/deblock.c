@@ -275,6 +275,26 @@ GST_START_TEST (clean_pictures_text_and_graphics_stay)
 }
 GST_END_TEST;
 
+/* Bars that end on the grid, around a plain picture. */
+static int
+paint_letterbox (int component, int x, int y, gconstpointer data)
+{
+  const gboolean inside = x >= 32 && x < 96 && y >= 32 && y < 64;
+
+  return inside ? 400 : component ? 512 : 64;
+}
+
+GST_START_TEST (drawn_edges_on_the_grid_stay_sharp_at_a_known_qp)
+{
+  const GstVideoInfo info =
+      bc_test_info (__i__ % 2 ? GST_VIDEO_FORMAT_I422_10LE : GST_VIDEO_FORMAT_I420, WIDTH, HEIGHT,
+          __i__ / 2 ? "interlace-mode=interleaved" : NULL);
+  GstBuffer *in = bc_test_paint (&info, 0, paint_letterbox, NULL);
+
+  fail_unless (same (&info, through (&info, gst_buffer_ref (in), "qp=34"), in));
+}
+GST_END_TEST;
+
 GST_START_TEST (meta_copies_share_until_written)
 {
   g_autoptr (GstBuffer) original = with_blocks (gst_buffer_new (), (GstBcBlockInfo){ .qp = 7 });
@@ -331,6 +351,7 @@ deblock_suite (void)
   tcase_add_loop_test (tc, flags_or_field_mode_keep_fields_apart, 0, 6);
   tcase_add_loop_test (tc, low_qp_changes_nothing, 0, 4);
   tcase_add_test (tc, clean_pictures_text_and_graphics_stay);
+  tcase_add_loop_test (tc, drawn_edges_on_the_grid_stay_sharp_at_a_known_qp, 0, 4);
   tcase_add_test (tc, meta_copies_share_until_written);
   tcase_add_loop_test (tc, meta_survives_conversion_but_not_scaling, 0, 2);
   return suite;
