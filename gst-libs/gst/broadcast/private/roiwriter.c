@@ -5,6 +5,7 @@
 
 #include "core/base/sei.h"
 #include "core/h264/hrdsei.h"
+#include "core/roi/layerformat.h"
 #include "gst/broadcast/glue/ancillary.h"
 
 /* The delimiter and the picture timing, with emulation prevention at its worst; and a timecode. */
@@ -14,7 +15,7 @@
 /* Prefix, header, type, the last byte of the size, and trailing bits. */
 #define SEI_FRAMING 8
 /* Less than this is hardly more than the layer's header. */
-#define MIN_LAYER_PAYLOAD 40
+#define MIN_LAYER_PAYLOAD (BC_SEI_UUID_SIZE + BC_LAYER_HEADER_SIZE + 8)
 
 #define TRAILING_BITS 0x80
 
@@ -260,9 +261,10 @@ gst_bc_roi_writer_layer_room (const GstBcRoiWriter *writer)
   return room < SEI_FRAMING + MIN_LAYER_PAYLOAD ? 0 : room - SEI_FRAMING - room / 256;
 }
 
-/* Emulation prevention can lengthen the layer beyond its room. It may be cut at any byte. */
+/* Emulation prevention can lengthen the layer beyond its room. It may be cut at any byte, but
+ * needs sealing again, or receivers could not check it for damage. */
 static gsize
-append_layer (GstBcRoiWriter *writer, const GByteArray *layer)
+append_layer (GstBcRoiWriter *writer, GByteArray *layer)
 {
   const gsize room = bc_hrd_budget_layer_room (&writer->budget, &writer->frame);
   GByteArray *head = writer->head[0];
@@ -276,7 +278,10 @@ append_layer (GstBcRoiWriter *writer, const GByteArray *layer)
     if (bytes <= room)
       return bytes;
     g_byte_array_set_size (head, start);
-    size = size >= bytes - room + MIN_LAYER_PAYLOAD ? size - (bytes - room) : 0;
+    if (size < bytes - room + MIN_LAYER_PAYLOAD)
+      break;
+    size -= bytes - room;
+    bc_layer_seal (layer->data + BC_SEI_UUID_SIZE, size - BC_SEI_UUID_SIZE);
   }
   return 0;
 }
@@ -303,7 +308,7 @@ put_unit (const GstBcRoiWriter *writer, int unit, gsize filler, guint8 *out)
 }
 
 GstBcRoiWritten
-gst_bc_roi_writer_close (GstBcRoiWriter *writer, const GByteArray *layer)
+gst_bc_roi_writer_close (GstBcRoiWriter *writer, GByteArray *layer)
 {
   const BcHrdFrame *frame = &writer->frame;
   GstBcRoiWritten written = { .layer = append_layer (writer, layer) };

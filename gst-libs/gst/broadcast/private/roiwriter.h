@@ -64,5 +64,5 @@ const gchar *gst_bc_roi_writer_open (GstBcRoiWriter *writer, const GstBcRoiCoded
 /* The most bytes of enhancement payload that the open frame can take; SIZE_MAX for any number. */
 gsize gst_bc_roi_writer_layer_room (const GstBcRoiWriter *writer);
 
-/* `layer` is the enhancement's payload, which may be empty. */
-GstBcRoiWritten gst_bc_roi_writer_close (GstBcRoiWriter *writer, const GByteArray *layer);
+/* `layer` is the enhancement's payload, which may be empty, and may be cut to fit. */
+GstBcRoiWritten gst_bc_roi_writer_close (GstBcRoiWriter *writer, GByteArray *layer);

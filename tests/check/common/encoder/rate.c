@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/base/sei.h"
+#include "core/roi/layerformat.h"
 #include "suite.h"
 
 #define WIDTH 192
@@ -236,6 +238,34 @@ encode_hungry_layer (const gchar *properties)
   return encoding;
 }
 
+static void
+count_sealed_layer (const BcSeiMessage *message, void *count)
+{
+  static const guint8 uuid[] = BC_LAYER_UUID;
+  g_autofree guint8 *sealed = NULL;
+
+  if (!bc_sei_has_uuid (message, uuid))
+    return;
+  sealed = g_memdup2 (message->payload, message->size);
+  bc_layer_seal (sealed + BC_SEI_UUID_SIZE, message->size - BC_SEI_UUID_SIZE);
+  *(int *) count += memcmp (sealed, message->payload, message->size) == 0;
+}
+
+/* A receiver cannot check a layer that is shorter than its header says. */
+GST_START_TEST (test_a_layer_cut_to_fit_keeps_a_true_checksum)
+{
+  g_autoptr (BcEncoding) encoding =
+      encode_hungry_layer ("enhancement-bitrate=60 rate-control=cqp qp=35");
+  g_autofree gchar *stream = NULL;
+  gsize size = 0;
+  int sealed = 0;
+
+  fail_unless (g_file_get_contents (bc_test_path ("stream.264"), &stream, &size, NULL));
+  bc_sei_foreach (BC_H264_BYTE_STREAM, (guint8 *) stream, size, count_sealed_layer, &sealed);
+  fail_unless_equals_int (sealed, encoding->n_pushed);
+}
+GST_END_TEST
+
 GST_START_TEST (test_the_enhancement_keeps_to_its_rate)
 {
   g_autoptr (BcEncoding) encoding =
@@ -324,6 +354,7 @@ bc_encoder_rate_tests (void)
   tcase_add_test (tests, test_the_buffer_carries_over_new_caps);
   tcase_add_test (tests, test_side_data_counts_against_the_buffer);
   tcase_add_loop_test (tests, test_the_enhancement_keeps_to_its_rate, 0, 2);
+  tcase_add_test (tests, test_a_layer_cut_to_fit_keeps_a_true_checksum);
   tcase_add_test (tests, test_the_enhancement_takes_what_would_be_filler);
   tcase_add_loop_test (tests, test_impossible_settings_are_named, 0, 3);
   tcase_add_test (tests, test_an_impossible_change_leaves_the_stream_on_air);
