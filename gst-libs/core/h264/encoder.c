@@ -14,6 +14,7 @@
 #include "core/h264/lookahead.h"
 #include "core/h264/picture_coder.h"
 #include "core/h264/rate_control.h"
+#include "core/h264/task_thread.h"
 
 /* A picture whose rows strayed this far from its QP is coded again, evenly. */
 #define MAX_QP_DRIFT 4
@@ -21,7 +22,7 @@
 struct BcH264Encoder {
   BcH264Tools tools;
   BcWorkers *workers;
-  GThreadPool *ahead; /* one thread, or NULL */
+  BcH264TaskThread *ahead; /* NULL with one thread */
   BcH264Lookahead *lookahead;
   BcH264PictureCoder *picture_coder;
 
@@ -40,31 +41,25 @@ struct BcH264Encoder {
   GByteArray *units[2];
 };
 
-/* One of the two is set. */
-typedef struct {
-  BcH264Source *source;
-  BcH264Preselection *preselection;
-} Task;
-
 static void
-run_task (void *data, void *user_data)
+analyse (void *source, void *encoder)
 {
-  g_autofree Task *task = data;
-  BcH264Encoder *self = user_data;
-
-  if (task->source)
-    bc_h264_lookahead_analyse (self->lookahead, task->source);
-  else
-    bc_h264_preselection_run (task->preselection);
+  bc_h264_lookahead_analyse (((BcH264Encoder *) encoder)->lookahead, source);
 }
 
 static void
-work_ahead (BcH264Encoder *self, Task task)
+preselect (void *preselection, G_GNUC_UNUSED void *encoder)
+{
+  bc_h264_preselection_run (preselection);
+}
+
+static void
+work_ahead (BcH264Encoder *self, GFunc task, void *data)
 {
   if (self->ahead)
-    g_thread_pool_push (self->ahead, g_memdup2 (&task, sizeof task), NULL);
+    bc_h264_task_thread_add (self->ahead, task, data);
   else
-    run_task (g_memdup2 (&task, sizeof task), self);
+    task (data, self);
 }
 
 BcH264Encoder *
@@ -75,7 +70,7 @@ bc_h264_encoder_new (const BcH264Settings *settings)
   bc_h264_tools_init (&self->tools, settings);
   self->workers = bc_workers_new (settings->n_threads);
   if (bc_workers_count (self->workers) > 1)
-    self->ahead = g_thread_pool_new (run_task, self, 1, true, NULL);
+    self->ahead = bc_h264_task_thread_new (self);
   self->lookahead = bc_h264_lookahead_new (&self->tools);
   self->picture_coder = bc_h264_picture_coder_new (&self->tools, self->workers);
   self->waiting = g_ptr_array_new ();
@@ -92,8 +87,7 @@ bc_h264_encoder_new (const BcH264Settings *settings)
 void
 bc_h264_encoder_free (BcH264Encoder *encoder)
 {
-  if (encoder->ahead)
-    g_thread_pool_free (encoder->ahead, false, true);
+  g_clear_pointer (&encoder->ahead, bc_h264_task_thread_free);
   for (int i = 0; i < encoder->n_plans; i++)
     g_ptr_array_add (encoder->spare, encoder->plans[i].source);
   g_ptr_array_extend_and_steal (encoder->spare, encoder->waiting);
@@ -119,7 +113,7 @@ bc_h264_encoder_push (BcH264Encoder *encoder, const BcH264Input *input)
   source->number = encoder->n_pushed++;
   bc_h264_source_import (source, &encoder->tools, input, encoder->workers);
   g_ptr_array_add (encoder->waiting, source);
-  work_ahead (encoder, (Task){ .source = source });
+  work_ahead (encoder, analyse, source);
 }
 
 /* Waits for the look-ahead of the first `count` waiting frames. */
@@ -165,7 +159,7 @@ start_preselection (BcH264Encoder *self)
     bc_h264_preselection_begin (preselection, plan, bc_h264_rate_control_qp (&self->rate, plan));
     /* A single thread leads by a row by choosing each as the coding loop asks for it. */
     if (self->ahead || leads_by_picture)
-      work_ahead (self, (Task){ .preselection = preselection });
+      work_ahead (self, preselect, preselection);
   }
 }
 
