@@ -215,7 +215,7 @@ gst_bc_deblock_start (GstBaseTransform *transform)
   GstBcDeblock *self = GST_BC_DEBLOCK (transform);
 
   self->deblocker = bc_deblocker_new (bc_cpu_level ());
-  self->reported = (Sources){ SOURCE_UNREPORTED };
+  self->reported = (Sources){ .qp = SOURCE_UNREPORTED };
   self->warned_of_meta = FALSE;
   return TRUE;
 }
