@@ -53,19 +53,13 @@ note_caps (GstBcRoiDec *self, const GstCaps *caps)
 {
   const GstStructure *structure = gst_caps_get_structure (caps, 0);
   const gchar *pictures = gst_structure_get_string (structure, "coded-picture-structure");
-  g_autoptr (GstBuffer) codec_data = NULL;
   gint frames = 0, seconds = 1;
-  GstMapInfo map;
 
   if (g_strcmp0 (pictures, "field") == 0)
     gst_structure_get_fraction (structure, "framerate", &frames, &seconds);
   self->pair_duration = frames > 0 ? gst_util_uint64_scale_int (GST_SECOND, seconds, frames) : 0;
   gst_bc_nal_format_from_caps (GST_ELEMENT (self), caps, &self->format);
-  if (gst_structure_get (structure, "codec_data", GST_TYPE_BUFFER, &codec_data, NULL) &&
-      gst_buffer_map (codec_data, &map, GST_MAP_READ)) {
-    bc_h264_field_pairs_add_avcc (&self->pairs, map.data, map.size);
-    gst_buffer_unmap (codec_data, &map);
-  }
+  gst_bc_field_pairs_add_caps (&self->pairs, caps);
 }
 
 /* A parser gives each field a buffer. From MP4, where a buffer holds both, it still gives that the

@@ -15,8 +15,8 @@
  */
 #include "gstseiinject.h"
 
-#include "core/h264/fieldpairs.h"
 #include "gst/broadcast/glue/ancillary.h"
+#include "gst/broadcast/glue/bitstream.h"
 #include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/frame.h"
 #include "gst/broadcast/gstbcsei.h"
@@ -123,17 +123,7 @@ gst_bc_sei_inject_forget (GstBcSeiBase *base)
 static gboolean
 gst_bc_sei_inject_set_caps (GstBaseTransform *transform, GstCaps *incaps, GstCaps *outcaps)
 {
-  GstBcSeiInject *self = GST_BC_SEI_INJECT (transform);
-  const GstStructure *structure = gst_caps_get_structure (incaps, 0);
-  g_autoptr (GstBuffer) codec_data = NULL;
-  GstMapInfo map;
-
-  if (gst_structure_has_name (structure, "video/x-h264") &&
-      gst_structure_get (structure, "codec_data", GST_TYPE_BUFFER, &codec_data, NULL) &&
-      gst_buffer_map (codec_data, &map, GST_MAP_READ)) {
-    bc_h264_field_pairs_add_avcc (&self->fields, map.data, map.size);
-    gst_buffer_unmap (codec_data, &map);
-  }
+  gst_bc_field_pairs_add_caps (&GST_BC_SEI_INJECT (transform)->fields, incaps);
   return GST_BASE_TRANSFORM_CLASS (gst_bc_sei_inject_parent_class)
       ->set_caps (transform, incaps, outcaps);
 }

@@ -33,6 +33,21 @@ gst_bc_nal_format_from_caps (GstElement *element, const GstCaps *caps, BcNalForm
 }
 
 void
+gst_bc_field_pairs_add_caps (BcH264FieldPairs *pairs, const GstCaps *caps)
+{
+  const GstStructure *structure = gst_caps_get_structure (caps, 0);
+  g_autoptr (GstBuffer) codec_data = NULL;
+  GstMapInfo map;
+
+  if (gst_structure_has_name (structure, "video/x-h264") &&
+      gst_structure_get (structure, "codec_data", GST_TYPE_BUFFER, &codec_data, NULL) &&
+      gst_buffer_map (codec_data, &map, GST_MAP_READ)) {
+    bc_h264_field_pairs_add_avcc (pairs, map.data, map.size);
+    gst_buffer_unmap (codec_data, &map);
+  }
+}
+
+void
 gst_bc_buffer_replace_bytes (GstBuffer *buffer, GByteArray *bytes)
 {
   const gsize size = bytes->len;
