@@ -165,7 +165,7 @@ bc_h264_partition_whole (BcH264Partitioner *partitioner, BcH264Layout *layout)
   *layout = (BcH264Layout){ .partition = BC_BLOCK_16X16 };
   partitioner->lists = partitioner->n_lists == 2 ? 3 : 1;
   layout->cost = choose_lists (partitioner, found, partitioner->lists, 0, layout) +
-      bc_h264_coder_bits_as_satd (coder, partition_bits[partitioner->n_lists - 1][BC_BLOCK_16X16]);
+      bc_h264_coder_bits_as_satd (coder, partition_bits[partitioner->n_lists == 2][BC_BLOCK_16X16]);
   if (!coder->canvas.tools->effort.thorough_bi)
     partitioner->lists = (layout->motion.ref[0][0] >= 0) | (layout->motion.ref[1][0] >= 0) << 1;
 }
@@ -203,7 +203,7 @@ static void
 lay_out (BcH264Partitioner *self, BcBlockSize size, BcH264Layout *layout)
 {
   *layout = (BcH264Layout){ .partition = size,
-    .cost = bc_h264_coder_bits_as_satd (self->coder, partition_bits[self->n_lists - 1][size]) };
+    .cost = bc_h264_coder_bits_as_satd (self->coder, partition_bits[self->n_lists == 2][size]) };
 
   for (uint64_t starts = bc_h264_partition_starts (size); starts;) {
     const int quarter = bc_h264_take_bit (&starts);
