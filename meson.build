@@ -58,8 +58,6 @@ config_inc = include_directories('.')
 plugins_install_dir = get_option('libdir') / 'gstreamer-1.0'
 plugins = []
 
-finder = find_program('scripts/find-sources')
-
 subdir('gst-libs/core')
 subdir('gst-libs/gst/broadcast')
 subdir('gst')

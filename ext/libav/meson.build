@@ -3,6 +3,12 @@ if not avcodec_dep.found()
   subdir_done()
 endif
 
-sources = run_command(finder, '\.c$', check: true).stdout().split()
+sources = [
+  'avblocks.c',
+  'avdecoding.c',
+  'avpicture.c',
+  'gstblockinfodec.c',
+  'plugin.c',
+]
 plugins += library('gstbclibav', sources,
   dependencies: [plugin_dep, avcodec_dep, dependency('libavutil')], kwargs: plugin_kwargs)

@@ -3,19 +3,12 @@
 
 #include <gst/gst.h>
 
-#if __has_include("gstblockinfodec.h")
 #include "gstblockinfodec.h"
-#endif
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
-  gboolean registered = FALSE;
-
-#if __has_include("gstblockinfodec.h")
-  registered |= GST_ELEMENT_REGISTER (blockinfodec, plugin);
-#endif
-  return registered;
+  return GST_ELEMENT_REGISTER (blockinfodec, plugin);
 }
 
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, bclibav, "Decoding with block information",

@@ -3,19 +3,12 @@
 
 #include <gst/gst.h>
 
-#if __has_include("gsttschromatag.h")
 #include "gsttschromatag.h"
-#endif
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
-  gboolean registered = FALSE;
-
-#if __has_include("gsttschromatag.h")
-  registered |= GST_ELEMENT_REGISTER (tschromatag, plugin);
-#endif
-  return registered;
+  return GST_ELEMENT_REGISTER (tschromatag, plugin);
 }
 
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, bcmpegts, "The chroma verdict in the PMT",

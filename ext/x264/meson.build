@@ -3,6 +3,9 @@ if not x264_dep.found()
   subdir_done()
 endif
 
-sources = run_command(finder, '\.c$', check: true).stdout().split()
+sources = [
+  'gstroix264enc.c',
+  'plugin.c',
+]
 plugins += library('gstbcx264', sources,
   dependencies: [plugin_dep, x264_dep], kwargs: plugin_kwargs)

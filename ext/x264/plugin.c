@@ -3,19 +3,12 @@
 
 #include <gst/gst.h>
 
-#if __has_include("gstroix264enc.h")
 #include "gstroix264enc.h"
-#endif
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
-  gboolean registered = FALSE;
-
-#if __has_include("gstroix264enc.h")
-  registered |= GST_ELEMENT_REGISTER (roix264enc, plugin);
-#endif
-  return registered;
+  return GST_ELEMENT_REGISTER (roix264enc, plugin);
 }
 
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, bcx264,

@@ -1,8 +1,15 @@
-core_sources = run_command(finder, '\.c$', '_(tmpl|avx2)\.c$', check: true).stdout().split()
-core_template_sources = run_command(finder, '_tmpl\.c$', check: true).stdout().split()
-core_avx2_sources = run_command(finder, '_avx2\.c$', '_tmpl_', check: true).stdout().split()
-core_avx2_template_sources = run_command(finder, '_tmpl_avx2\.c$', check: true).stdout().split()
-core_orc_sources = run_command(finder, '\.orc$', check: true).stdout().split()
+core_sources = []
+core_template_sources = []
+core_avx2_sources = []
+core_avx2_template_sources = []
+core_orc_sources = []
+
+subdir('base')
+subdir('chroma')
+subdir('deblock')
+subdir('h264')
+subdir('mctf')
+subdir('roi')
 
 core_inc = [config_inc, include_directories('..')]
 core_deps = [glib_dep, m_dep, dependency('threads')]

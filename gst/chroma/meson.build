@@ -1,2 +1,7 @@
-sources = run_command(finder, '\.c$', check: true).stdout().split()
+sources = [
+  'gstchromacheck.c',
+  'gstchromaframe.c',
+  'gstchromaresample.c',
+  'plugin.c',
+]
 plugins += library('gstbcchroma', sources, dependencies: plugin_dep, kwargs: plugin_kwargs)

@@ -3,24 +3,16 @@
 
 #include <gst/gst.h>
 
-#if __has_include("gstchromacheck.h")
 #include "gstchromacheck.h"
-#endif
-#if __has_include("gstchromaresample.h")
 #include "gstchromaresample.h"
-#endif
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
   gboolean registered = FALSE;
 
-#if __has_include("gstchromacheck.h")
   registered |= GST_ELEMENT_REGISTER (chromacheck, plugin);
-#endif
-#if __has_include("gstchromaresample.h")
   registered |= GST_ELEMENT_REGISTER (chromaresample, plugin);
-#endif
   return registered;
 }
 

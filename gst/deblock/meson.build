@@ -1,2 +1,5 @@
-sources = run_command(finder, '\.c$', check: true).stdout().split()
+sources = [
+  'gstdeblock.c',
+  'plugin.c',
+]
 plugins += library('gstbcdeblock', sources, dependencies: plugin_dep, kwargs: plugin_kwargs)

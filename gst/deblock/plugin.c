@@ -3,19 +3,12 @@
 
 #include <gst/gst.h>
 
-#if __has_include("gstdeblock.h")
 #include "gstdeblock.h"
-#endif
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
-  gboolean registered = FALSE;
-
-#if __has_include("gstdeblock.h")
-  registered |= GST_ELEMENT_REGISTER (deblock, plugin);
-#endif
-  return registered;
+  return GST_ELEMENT_REGISTER (deblock, plugin);
 }
 
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, bcdeblock, "Block-size-aware deblocking",

@@ -3,36 +3,20 @@
 
 #include <gst/gst.h>
 
-#if __has_include("gstmctf.h")
 #include "gstmctf.h"
-#endif
-#if __has_include("gstmctfmerge.h")
 #include "gstmctfmerge.h"
-#endif
-#if __has_include("gstmctfsplit.h")
 #include "gstmctfsplit.h"
-#endif
-#if __has_include("gstmctfsynth.h")
 #include "gstmctfsynth.h"
-#endif
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
   gboolean registered = FALSE;
 
-#if __has_include("gstmctf.h")
   registered |= GST_ELEMENT_REGISTER (mctf, plugin);
-#endif
-#if __has_include("gstmctfmerge.h")
   registered |= GST_ELEMENT_REGISTER (mctfmerge, plugin);
-#endif
-#if __has_include("gstmctfsplit.h")
   registered |= GST_ELEMENT_REGISTER (mctfsplit, plugin);
-#endif
-#if __has_include("gstmctfsynth.h")
   registered |= GST_ELEMENT_REGISTER (mctfsynth, plugin);
-#endif
   return registered;
 }
 

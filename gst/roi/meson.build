@@ -1,2 +1,13 @@
-sources = run_command(finder, '\.c$', check: true).stdout().split()
+sources = [
+  'gstkeyframe.c',
+  'gstroidec.c',
+  'gstroienhance.c',
+  'gstroih264enc.c',
+  'gstroikey.c',
+  'gstroioverlay.c',
+  'gstroisegment.c',
+  'gstroitrim.c',
+  'gstzoneutils.c',
+  'plugin.c',
+]
 plugins += library('gstbcroi', sources, dependencies: plugin_dep, kwargs: plugin_kwargs)

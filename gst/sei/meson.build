@@ -1,2 +1,7 @@
-sources = run_command(finder, '\.c$', check: true).stdout().split()
+sources = [
+  'gstseibase.c',
+  'gstseiextract.c',
+  'gstseiinject.c',
+  'plugin.c',
+]
 plugins += library('gstbcsei', sources, dependencies: plugin_dep, kwargs: plugin_kwargs)

@@ -3,24 +3,16 @@
 
 #include <gst/gst.h>
 
-#if __has_include("gstseiextract.h")
 #include "gstseiextract.h"
-#endif
-#if __has_include("gstseiinject.h")
 #include "gstseiinject.h"
-#endif
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
   gboolean registered = FALSE;
 
-#if __has_include("gstseiextract.h")
   registered |= GST_ELEMENT_REGISTER (seiextract, plugin);
-#endif
-#if __has_include("gstseiinject.h")
   registered |= GST_ELEMENT_REGISTER (seiinject, plugin);
-#endif
   return registered;
 }
 

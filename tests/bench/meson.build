@@ -1,4 +1,6 @@
-tools = run_command(finder, '\.c$', check: true).stdout().split()
+tools = [
+  'footprint.c',
+]
 
 foreach source : tools
   executable('bench_' + source.substring(0, -2), source, dependencies: [plugin_dep, gst_app_dep])

@@ -1,4 +1,14 @@
-tables = run_command(finder, '\.c$', '^checkasm\.c$', check: true).stdout().split()
+tables = [
+  'chroma.c',
+  'cost.c',
+  'deblock.c',
+  'h264.c',
+  'layer.c',
+  'mctf.c',
+  'semiplanar.c',
+  'transform8.c',
+  'zones.c',
+]
 
 checkasm_main = static_library('checkasm', 'checkasm.c', dependencies: core_dep)
 foreach source : tables

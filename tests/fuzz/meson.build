@@ -1,4 +1,14 @@
-parsers = run_command(finder, '^[^/]*\.c$', '^replay\.c$', check: true).stdout().split()
+parsers = [
+  'captions.c',
+  'chromasei.c',
+  'layer.c',
+  'mctfsei.c',
+  'nal.c',
+  'pmt.c',
+  'regions.c',
+  'subbandsei.c',
+  'vui.c',
+]
 
 fuzz_env = check_env
 foreach source : parsers

@@ -5,10 +5,6 @@
 
 #include "gst/broadcast/private/seiform.h"
 
-#pragma weak gst_bc_chroma_sei_form
-#pragma weak gst_bc_enhancement_sei_form
-#pragma weak gst_bc_mctf_sei_form
-#pragma weak gst_bc_subband_sei_form
 static const GstBcSeiForm *const forms[] = {
   &gst_bc_chroma_sei_form,
   &gst_bc_mctf_sei_form,
@@ -60,8 +56,6 @@ gst_bc_sei_writer_collect (GstBcSeiWriter *writer, GstBuffer *buffer, gboolean k
 
   payloads = g_ptr_array_new_with_free_func ((GDestroyNotify) g_bytes_unref);
   for (gsize i = 0; i < N_FORMS; i++) {
-    if (!forms[i])
-      continue;
     g_autoptr (GBytes) payload = write_payload (forms[i], buffer);
     GBytes **last = &writer->last_sent[i];
 
@@ -89,8 +83,6 @@ gst_bc_sei_read (GstBuffer *buffer, const guint8 *payload, gsize size, GError **
     const GstBcSeiForm *form = forms[i];
     GstMeta *earlier;
 
-    if (!form)
-      continue;
     if (!bc_sei_has_uuid (&message, form->uuid))
       continue;
     while ((earlier = gst_buffer_get_meta (buffer, form->meta_api ())))

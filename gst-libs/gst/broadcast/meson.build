@@ -1,6 +1,41 @@
-glue_sources = run_command(finder, '^glue/.*\.c$', check: true).stdout().split()
-library_sources = run_command(finder, '\.c$', '^glue/', check: true).stdout().split()
-library_headers = run_command(finder, '^[^/]*\.h$', check: true).stdout().split()
+glue_sources = [
+  'glue/ancillary.c',
+  'glue/bitstream.c',
+  'glue/element.c',
+  'glue/fieldmode.c',
+  'glue/frame.c',
+  'glue/zones.c',
+]
+library_sources = [
+  'gstbcblockinfometa.c',
+  'gstbcchromameta.c',
+  'gstbcenhancementmeta.c',
+  'gstbcevent.c',
+  'gstbcmaskmeta.c',
+  'gstbcmctfmeta.c',
+  'gstbcroiencoder.c',
+  'gstbcsei.c',
+  'gstbcsubbandmeta.c',
+  'private/roiformat.c',
+  'private/roiinput.c',
+  'private/roilayer.c',
+  'private/roioutput.c',
+  'private/roisettings.c',
+  'private/roitimes.c',
+  'private/roiwriter.c',
+]
+library_headers = [
+  'broadcast-prelude.h',
+  'gstbcblockinfometa.h',
+  'gstbcchromameta.h',
+  'gstbcenhancementmeta.h',
+  'gstbcevent.h',
+  'gstbcmaskmeta.h',
+  'gstbcmctfmeta.h',
+  'gstbcroiencoder.h',
+  'gstbcsei.h',
+  'gstbcsubbandmeta.h',
+]
 
 gst_deps = [gst_dep, gst_base_dep, gst_video_dep]
 

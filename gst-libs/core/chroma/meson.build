@@ -1,0 +1,22 @@
+core_sources += files(
+  'check.c',
+  'exact.c',
+  'filter.c',
+  'measure.c',
+  'pack.c',
+  'resample.c',
+  'surface.c',
+  'verdict.c',
+)
+
+core_avx2_sources += files(
+  'filter_avx2.c',
+  'measure_avx2.c',
+  'pack_avx2.c',
+)
+
+core_orc_sources += files(
+  'chromafilter.orc',
+  'chromameasure.orc',
+  'chromapack.orc',
+)

@@ -1,0 +1,28 @@
+core_sources += files(
+  'band.c',
+  'bandmotion.c',
+  'combing.c',
+  'dsp.c',
+  'field.c',
+  'filter.c',
+  'group.c',
+  'lifting.c',
+  'match.c',
+  'reference.c',
+  'search.c',
+  'taps.c',
+  'weight.c',
+  'window.c',
+)
+
+core_template_sources += files(
+  'samples_tmpl.c',
+)
+
+core_avx2_sources += files(
+  'dsp_avx2.c',
+)
+
+core_avx2_template_sources += files(
+  'samples_tmpl_avx2.c',
+)
