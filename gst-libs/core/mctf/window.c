@@ -7,6 +7,10 @@
 
 #define COMBED_HYSTERESIS 10
 
+/* Eighths of the strength for interlaced frames that are worked whole. An encoder that codes them
+ * as fields gains less from the filter than it loses at full strength. */
+#define WOVEN_EIGHTHS 3
+
 /* The newest picture, and those before it by distance. */
 typedef struct {
   BcWindowPicture *picture[BC_MCTF_MAX_REACH + 1];
@@ -141,6 +145,8 @@ bc_mctf_window_push (BcMctfWindow *window, BcWorkers *workers, const BcPicture *
 
     bc_reference_load (&picture->reference, &source, workers);
     picture->settings = settings[part];
+    if (work == BC_WORK_BY_COMBING && !slot->fields)
+      picture->settings.strength = bc_div_up (settings[part].strength * WOVEN_EIGHTHS, 8);
     picture->n_backward = picture->n_forward = 0;
     link_newest (window, workers, parity);
   }

@@ -268,12 +268,13 @@ GST_START_TEST (test_combed_frames_are_worked_by_field_as_the_flags_say)
     const gchar *mode;
     double speed;
     gboolean flagged, fields;
+    int strength;
   } cases[] = {
-    { "auto", 6, TRUE, TRUE },
-    { "auto", 0.1, TRUE, FALSE },
-    { "auto", 6, FALSE, FALSE },
-    { "progressive", 6, TRUE, FALSE },
-    { "interlaced", 0.1, FALSE, TRUE },
+    { "auto", 6, TRUE, TRUE, 64 },
+    { "auto", 0.1, TRUE, FALSE, 24 },
+    { "auto", 6, FALSE, FALSE, 64 },
+    { "progressive", 6, TRUE, FALSE, 64 },
+    { "interlaced", 0.1, FALSE, TRUE, 64 },
   };
   const GstVideoInfo info =
       bc_test_info (GST_VIDEO_FORMAT_Y42B, WIDTH, HEIGHT, "interlace-mode=mixed");
@@ -287,6 +288,7 @@ GST_START_TEST (test_combed_frames_are_worked_by_field_as_the_flags_say)
       GST_BUFFER_FLAG_SET (frames->pdata[k], GST_VIDEO_BUFFER_FLAG_INTERLACED);
     out = bc_test_filter_frames (&info, frames, "mctf field-mode=%s", cases[i].mode);
     fail_unless (meta_of (out, 1)->fields == cases[i].fields, "case %d", (int) i);
+    fail_unless_equals_int (meta_of (out, 1)->strength, cases[i].strength);
   }
 }
 GST_END_TEST
