@@ -10,6 +10,10 @@
 /* SATD grows like the square root of a squared error, and a little faster than a SAD. */
 #define SATD_WEIGHT 1.25F
 
+/* A chroma sample colours four pixels. Half as much weight again costs 2% in bits at equal luma
+ * PSNR, and saves 15% at equal chroma PSNR. */
+#define CHROMA_WEIGHT 1.5F
+
 void
 bc_h264_coder_start (BcH264Coder *coder, const BcH264Canvas *canvas)
 {
@@ -56,6 +60,12 @@ set_qp (BcH264Coder *coder, int nominal_qp)
   quantisers[BC_H264_BLOCK_CHROMA_AC].steps = coder->chroma_steps->steps_4x4;
   for (int kind = 0; kind < BC_H264_N_BLOCK_KINDS; kind++)
     quantisers[kind].bits_per_error = coder->bits_per_error;
+
+  /* Above QP 29 chroma has a finer step than luma, which only counts if its lambda follows. */
+  const float chroma_bits_per_error = coder->bits_per_error * CHROMA_WEIGHT *
+      exp2f ((float) (coder->qp - bc_h264_chroma_qp[coder->qp]) / 3);
+  quantisers[BC_H264_BLOCK_CHROMA_DC].bits_per_error = chroma_bits_per_error;
+  quantisers[BC_H264_BLOCK_CHROMA_AC].bits_per_error = chroma_bits_per_error;
 }
 
 void
