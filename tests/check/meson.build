@@ -47,6 +47,7 @@ checks = [
   'elements/sei.c',
   'elements/tschromatag.c',
   'elements/zonemetas.c',
+  'pipelines/chain.c',
   'pipelines/chromahops.c',
   'pipelines/deblock.c',
   'pipelines/docs.c',
