@@ -3,7 +3,7 @@
 #include "core/base/bits.h"
 #include "core/base/nal.h"
 
-#define GOLDEN BC_TEST_DATA "/enhancement.264"
+#define GOLDEN BC_TEST_DATA "/enhancement-v1.264"
 /* Of the I420 pictures that a second decoder, written from docs/enhancement-layer.md, makes of it.
  */
 #define GOLDEN_MD5 "0482e3acfc427a934a73ed0e30d935be"
