@@ -24,20 +24,14 @@ gst_bc_chroma_surface (const GstVideoFrame *frame)
   const int blocks = bc_div_up (
       GST_VIDEO_FRAME_WIDTH (frame), BC_V210_GROUP * BC_V210_BLOCK_BYTES / BC_V210_GROUP_BYTES);
   BcSurface surface = {
-    .picture.depth = (int) GST_VIDEO_FRAME_COMP_DEPTH (frame, 0),
-    .picture.subsampling =
-        GST_VIDEO_FORMAT_INFO_H_SUB (frame->info.finfo, 1) ? BC_CHROMA_420 : BC_CHROMA_422,
+    .picture = gst_bc_frame_layout (frame),
     .layout = frame_layout (frame),
     .whole_blocks = GST_VIDEO_FRAME_PLANE_STRIDE (frame, 0) >= blocks * BC_V210_BLOCK_BYTES,
   };
 
-  for (int i = 0; i < 3; i++) {
-    surface.picture.plane[i] = (BcPlane){
-      GST_VIDEO_FRAME_PLANE_DATA (frame, GST_VIDEO_FRAME_COMP_PLANE (frame, i)),
-      GST_VIDEO_FRAME_COMP_STRIDE (frame, i),
-      GST_VIDEO_FRAME_COMP_WIDTH (frame, i),
-      gst_bc_frame_rows (frame, i),
-    };
-  }
+  /* The unpackers start from whole groups, not from a component's first sample. */
+  for (int i = 0; i < 3; i++)
+    surface.picture.plane[i].data =
+        GST_VIDEO_FRAME_PLANE_DATA (frame, GST_VIDEO_FRAME_COMP_PLANE (frame, i));
   return surface;
 }

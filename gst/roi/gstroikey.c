@@ -286,16 +286,13 @@ finish_frame (GstBcRoiKey *self)
   GstAggregator *aggregator = GST_AGGREGATOR (self);
   g_autoptr (GstBuffer) buffer = gst_aggregator_pad_pop_buffer (self->video_pad);
   const GstSegment *segment = &self->video_pad->segment;
-  GstClockTime time;
   Settings settings;
 
   if (!buffer)
     return GST_AGGREGATOR_FLOW_NEED_DATA;
   if (!self->video_info.width || (self->held && !self->held_info.width))
     return GST_FLOW_NOT_NEGOTIATED;
-  time = gst_segment_to_stream_time (segment, segment->format, GST_BUFFER_PTS (buffer));
-  if (segment->format == GST_FORMAT_TIME && GST_CLOCK_TIME_IS_VALID (time))
-    gst_object_sync_values (GST_OBJECT (self), time);
+  gst_bc_sync_values_in_segment (GST_OBJECT (self), segment, buffer);
   GST_OBJECT_LOCK (self);
   settings = self->settings;
   if (GST_BUFFER_PTS_IS_VALID (buffer))

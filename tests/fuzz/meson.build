@@ -10,7 +10,6 @@ parsers = [
   'vui.c',
 ]
 
-fuzz_env = check_env
 foreach source : parsers
   parser = source.substring(0, -2)
   name = 'fuzz_' + parser
@@ -26,6 +25,6 @@ foreach source : parsers
   else
     test(name, executable(name, source, 'replay.c', dependencies: deps),
       args: meson.current_source_dir() / 'corpus' / parser,
-      env: fuzz_env, depends: plugins, suite: 'fuzz', timeout: 300)
+      env: check_env, depends: plugins, suite: 'fuzz', timeout: 300)
   endif
 endforeach

@@ -77,3 +77,12 @@ bc_semiplanar_dsp_init (BcSemiplanarDsp *dsp, BcCpuLevel level)
   }
 #endif
 }
+
+void
+bc_semiplanar_split (const BcSemiplanarDsp *dsp, const BcPicture *picture, const BcPlane *pairs)
+{
+  for (int y = 0; y < pairs->height; y++) {
+    dsp->split[picture->depth > 8](bc_plane_row (&picture->plane[1], y),
+        bc_plane_row (&picture->plane[2], y), bc_plane_row (pairs, y), pairs->width);
+  }
+}

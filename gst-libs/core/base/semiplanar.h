@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/base/cpu.h"
-#include "core/base/util.h"
+#include "core/base/picture.h"
 
 /* n counts the samples of one planar row. P010 keeps its ten bits at the top of sixteen. */
 typedef struct {
@@ -15,3 +15,7 @@ typedef struct {
 } BcSemiplanarDsp;
 
 void bc_semiplanar_dsp_init (BcSemiplanarDsp *dsp, BcCpuLevel level);
+
+/* Fills the chroma planes of `picture` from a plane of Cb and Cr pairs. */
+void bc_semiplanar_split (
+    const BcSemiplanarDsp *dsp, const BcPicture *picture, const BcPlane *pairs);

@@ -57,11 +57,8 @@ read_settings (GstBcRoiEncoder *self)
 static GstBcRoiSettings
 settings_for (GstBcRoiEncoder *self, GstBuffer *buffer)
 {
-  const GstClockTime time = gst_segment_to_stream_time (
-      &GST_VIDEO_ENCODER (self)->input_segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
-
-  if (GST_CLOCK_TIME_IS_VALID (time))
-    gst_object_sync_values (GST_OBJECT (self), time);
+  gst_bc_sync_values_in_segment (
+      GST_OBJECT (self), &GST_VIDEO_ENCODER (self)->input_segment, buffer);
   return read_settings (self);
 }
 

@@ -45,15 +45,21 @@ gst_bc_transform_meta (
 }
 
 void
-gst_bc_sync_values (GstBaseTransform *transform, GstBuffer *buffer)
+gst_bc_sync_values_in_segment (GstObject *object, const GstSegment *segment, GstBuffer *buffer)
 {
   GstClockTime time;
 
-  if (transform->segment.format != GST_FORMAT_TIME)
+  if (segment->format != GST_FORMAT_TIME)
     return;
-  time = gst_segment_to_stream_time (&transform->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
+  time = gst_segment_to_stream_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
   if (GST_CLOCK_TIME_IS_VALID (time))
-    gst_object_sync_values (GST_OBJECT (transform), time);
+    gst_object_sync_values (object, time);
+}
+
+void
+gst_bc_sync_values (GstBaseTransform *transform, GstBuffer *buffer)
+{
+  gst_bc_sync_values_in_segment (GST_OBJECT (transform), &transform->segment, buffer);
 }
 
 void

@@ -25,7 +25,11 @@ gboolean gst_bc_meta_survives_filter (const GstMeta *meta);
 gboolean gst_bc_transform_meta (
     GstBaseTransform *transform, GstBuffer *outbuf, GstMeta *meta, GstBuffer *inbuf);
 
-/* Applies control bindings at a buffer's time; a GstBaseTransformClass.before_transform. */
+/* Applies control bindings at a buffer's time. */
+void gst_bc_sync_values_in_segment (
+    GstObject *object, const GstSegment *segment, GstBuffer *buffer);
+
+/* That as a GstBaseTransformClass.before_transform. */
 void gst_bc_sync_values (GstBaseTransform *transform, GstBuffer *buffer);
 
 /* Copies timestamps, flags and the metas that survive a filter. */

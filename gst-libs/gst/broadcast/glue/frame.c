@@ -59,9 +59,8 @@ is_semiplanar (const GstVideoFrame *frame)
   return GST_VIDEO_FRAME_N_PLANES (frame) == 2;
 }
 
-/* For a semi-planar frame, plane 1 points at the chroma pairs. */
-static BcPicture
-frame_layout (const GstVideoFrame *frame)
+BcPicture
+gst_bc_frame_layout (const GstVideoFrame *frame)
 {
   BcPicture picture = {
     .depth = (int) GST_VIDEO_FRAME_COMP_DEPTH (frame, 0),
@@ -80,7 +79,7 @@ frame_layout (const GstVideoFrame *frame)
 BcPicture
 gst_bc_frame_prepare (const GstVideoFrame *frame, BcPictureStore *scratch)
 {
-  const BcPicture layout = frame_layout (frame);
+  const BcPicture layout = gst_bc_frame_layout (frame);
   BcPicture picture;
 
   if (!is_semiplanar (frame))
@@ -95,7 +94,8 @@ gst_bc_frame_prepare (const GstVideoFrame *frame, BcPictureStore *scratch)
 BcPicture
 gst_bc_frame_read (const GstVideoFrame *frame, BcPictureStore *scratch)
 {
-  const BcPicture layout = frame_layout (frame), picture = gst_bc_frame_prepare (frame, scratch);
+  const BcPicture layout = gst_bc_frame_layout (frame),
+                  picture = gst_bc_frame_prepare (frame, scratch);
   const BcPlane *plane = picture.plane;
   const int p010 = picture.depth > 8;
   BcSemiplanarDsp dsp;
@@ -107,17 +107,14 @@ gst_bc_frame_read (const GstVideoFrame *frame, BcPictureStore *scratch)
     dsp.p010_to_low ((uint16_t *) bc_plane_row (&plane[0], y),
         (const uint16_t *) bc_plane_row (&layout.plane[0], y), plane[0].width);
   }
-  for (int y = 0; y < plane[1].height; y++) {
-    dsp.split[p010](bc_plane_row (&plane[1], y), bc_plane_row (&plane[2], y),
-        bc_plane_row (&layout.plane[1], y), plane[1].width);
-  }
+  bc_semiplanar_split (&dsp, &picture, &layout.plane[1]);
   return picture;
 }
 
 void
 gst_bc_frame_commit (GstVideoFrame *frame, const BcPicture *picture)
 {
-  const BcPicture layout = frame_layout (frame);
+  const BcPicture layout = gst_bc_frame_layout (frame);
   const BcPlane *plane = picture->plane;
   const int p010 = picture->depth > 8;
   BcSemiplanarDsp dsp;

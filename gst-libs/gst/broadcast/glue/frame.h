@@ -25,6 +25,10 @@ BcScan gst_bc_buffer_scan (GstBuffer *buffer, const GstVideoInfo *info);
  * the buffer has room for them; GStreamer's P010 has none, so its bottom field is a row short. */
 int gst_bc_frame_rows (const GstVideoFrame *frame, int component);
 
+/* Each component where it lies in the frame. For a semi-planar frame, plane 1 points at the chroma
+ * pairs. */
+BcPicture gst_bc_frame_layout (const GstVideoFrame *frame);
+
 /* Shows a mapped frame of GST_BC_FILTER_FORMATS as a planar picture. Planar formats are not
  * copied; semi-planar ones pass through `scratch`, which starts out zeroed, is kept from frame to
  * frame and ends with bc_picture_store_clear(). */

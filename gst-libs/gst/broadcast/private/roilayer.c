@@ -38,10 +38,7 @@ read_reconstruction (
   base.plane[1] = layer->base_chroma.picture.plane[1];
   base.plane[2] = layer->base_chroma.picture.plane[2];
   bc_semiplanar_dsp_init (&dsp, bc_cpu_level ());
-  for (int y = 0; y < pairs.height; y++) {
-    dsp.split[0](bc_plane_row (&base.plane[1], y), bc_plane_row (&base.plane[2], y),
-        bc_plane_row (&pairs, y), pairs.width);
-  }
+  bc_semiplanar_split (&dsp, &base, &pairs);
   return base;
 }
 
