@@ -80,11 +80,13 @@ checks = [
   'pipelines/rules_pictures.c',
   'pipelines/transport.c',
 ]
-if mpegts_dep.found()
-  checks += 'core/ts_pacer.c'
-endif
 
 check_deps = [plugin_dep, gst_check_dep, gst_app_dep, mpegts_dep, analytics_dep]
+if mpegts_dep.found()
+  checks += ['core/ts_pacer.c', 'core/ts_pacer_live.c']
+  common_sources += 'common/ts_pacing.c'
+  check_deps += ts_dep
+endif
 check_args = [
   '-DBC_TEST_DATA="@0@"'.format(meson.project_source_root() / 'tests/data'),
   '-DBC_TEST_DOCS="@0@"'.format(meson.project_source_root() / 'docs'),
@@ -123,6 +125,6 @@ foreach source : checks
   name = source.substring(0, -2).underscorify()
   program = executable(name, source, c_args: check_args, link_with: check_common,
     objects: name == 'core_workers' ? pool_lib.extract_objects('base/cpu_count.c') : [],
-    dependencies: [check_deps, name == 'core_ts_pacer' ? ts_dep : []])
+    dependencies: check_deps)
   test(name, program, env: check_env, depends: plugins, suite: source.split('/')[0], timeout: 600)
 endforeach

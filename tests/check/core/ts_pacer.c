@@ -1,123 +1,18 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* tspacer's scheduler, on made-up programs and without a clock. */
-#include <math.h>
-
-#include "../common/bctest.h"
-#include "../common/ts_channel.h"
+#include "../common/ts_pacing.h"
 
 #include "pacer/audio_frame.h"
-#include "pacer/drift.h"
-#include "pacer/pacer.h"
 
 #define PACKET BC_TEST_TS_PACKET
 #define SECOND G_GINT64_CONSTANT (90000)
 /* For one channel. */
 #define KBITS 1500
 
-typedef struct {
-  BcTsPacer *pacer;
-  BcTestTs *ts;
-  guint fed;
-  GByteArray *output;
-  gboolean live;
-  int kbits;
-  int notes[BC_TS_N_NOTES], n_faults;
-  int first_needed, last_needed;
-  gint64 most_waiting;
-} Run;
-
-static void
-run_free (Run *run)
-{
-  bc_ts_pacer_free (run->pacer);
-  bc_test_ts_free (run->ts);
-  g_byte_array_unref (run->output);
-  g_free (run);
-}
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (Run, run_free)
-
-/* Its input starts with the channels' tables. */
-static Run *
-run_new (int kbits, gboolean live, const BcTestChannel *channels, int n_channels)
-{
-  const BcTsPacerSettings settings = { INT64_C (1000) * kbits, live, 100 * BC_TS_MS, false };
-  Run *run = g_new (Run, 1);
-
-  *run = (Run){ .pacer = bc_ts_pacer_new (&settings),
-    .ts = bc_test_ts_new (),
-    .output = g_byte_array_new (),
-    .live = live,
-    .kbits = kbits };
-  if (n_channels > 0)
-    bc_test_channel_add_tables (run->ts, channels, n_channels);
-  return run;
-}
-
-static void
-take_notes (Run *run)
-{
-  for (BcTsNote *note; (note = bc_ts_pacer_pop_note (run->pacer)); g_free (note)) {
-    run->notes[note->kind]++;
-    run->n_faults += note->kind != BC_TS_NOTE_DECISION;
-    if (note->kind == BC_TS_NOTE_LOW_RATE) {
-      run->last_needed = atoi (strpbrk (note->text, "123456789"));
-      run->first_needed = run->first_needed ? run->first_needed : run->last_needed;
-    }
-  }
-}
-
-static void
-pull (Run *run)
-{
-  g_byte_array_set_size (run->output, run->output->len + PACKET);
-  bc_ts_pacer_pull (run->pacer, run->output->data + run->output->len - PACKET);
-}
-
-static void
-feed (Run *run)
-{
-  for (; run->fed < run->ts->bytes->len; run->fed += PACKET) {
-    bc_ts_pacer_push (run->pacer, run->ts->bytes->data + run->fed);
-    while (!run->live && bc_ts_pacer_is_ready (run->pacer))
-      pull (run);
-    run->most_waiting = MAX (run->most_waiting, bc_ts_pacer_get_stats (run->pacer).n_waiting);
-  }
-  take_notes (run);
-}
-
-static void
-finish (Run *run)
-{
-  feed (run);
-  bc_ts_pacer_finish (run->pacer);
-  while (bc_ts_pacer_is_ready (run->pacer))
-    pull (run);
-  fail_unless (bc_ts_pacer_is_done (run->pacer));
-  take_notes (run);
-}
-
-/* Finishes, and returns the number of discontinuities in a faultless output. */
-static int
-assert_paced (Run *run, const BcTestChannel *channel)
-{
-  int discontinuities;
-
-  finish (run);
-  discontinuities = bc_test_channel_assert_paced (channel, run->ts->bytes, run->output, run->kbits);
-  fail_unless_equals_int (run->n_faults, 0);
-  return discontinuities;
-}
-
-static double
-output_seconds (const Run *run)
-{
-  return run->output->len * 8.0 / (1000 * run->kbits);
-}
-
 GST_START_TEST (test_the_analyser_fails_a_muxers_own_timing)
 {
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) run = run_new (KBITS, FALSE, &channel, 1);
+  g_autoptr (BcTestPacing) run = bc_test_pacing_new (KBITS, FALSE, &channel, 1);
   const BcTestTsModel video = bc_test_channel_video (&channel);
   BcTestTsService service = bc_test_channel_service (&channel, run->ts->bytes, 10000);
   BcTestTsReport report;
@@ -140,17 +35,17 @@ static const struct {
 GST_START_TEST (test_video_leaves_early_by_its_hrd_and_audio_just_in_time)
 {
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) run = NULL;
+  g_autoptr (BcTestPacing) run = NULL;
 
   channel.kbits = rates[__i__].video_kbits;
   channel.video_pid *= channel.kbits > 0;
   channel.without_hrd = rates[__i__].buffer_ms == 0;
   channel.buffer_ms = channel.without_hrd ? 1000 : rates[__i__].buffer_ms;
-  run = run_new (rates[__i__].kbits, FALSE, &channel, 1);
+  run = bc_test_pacing_new (rates[__i__].kbits, FALSE, &channel, 1);
   bc_test_channel_add_frames (run->ts, &channel, 125);
-  feed (run);
-  fail_unless (output_seconds (run) > 4.5, "it holds more than it needs to");
-  fail_unless_equals_int (assert_paced (run, &channel), 0);
+  bc_test_pacing_feed (run);
+  fail_unless (bc_test_pacing_seconds (run) > 4.5, "it holds more than it needs to");
+  fail_unless_equals_int (bc_test_pacing_assert_faultless (run, &channel), 0);
 }
 GST_END_TEST
 
@@ -158,7 +53,7 @@ GST_START_TEST (test_the_hrd_changes_at_a_key_frame)
 {
   const int kbits[] = { 512, 4096 };
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) run = run_new (5000, FALSE, &channel, 1);
+  g_autoptr (BcTestPacing) run = bc_test_pacing_new (5000, FALSE, &channel, 1);
   g_autoptr (GByteArray) end = g_byte_array_new ();
   BcTestTsService service = bc_test_channel_service (&channel, end, 5000);
   BcTestTsModel video;
@@ -169,7 +64,7 @@ GST_START_TEST (test_the_hrd_changes_at_a_key_frame)
   bc_test_channel_add_frames (run->ts, &channel, 100);
   video = bc_test_channel_video (&channel);
   channel.kbits = kbits[1];
-  fail_unless_equals_int (assert_paced (run, &channel), 0);
+  fail_unless_equals_int (bc_test_pacing_assert_faultless (run, &channel), 0);
 
   g_byte_array_append (end, run->output->data + 10000 * PACKET, run->output->len - 10000 * PACKET);
   bc_test_ts_assert_buffers (&service, &video);
@@ -179,7 +74,7 @@ GST_END_TEST
 GST_START_TEST (test_pictures_without_a_stamp_leave_the_buffer_in_their_turn)
 {
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) run = run_new (KBITS, FALSE, &channel, 1);
+  g_autoptr (BcTestPacing) run = bc_test_pacing_new (KBITS, FALSE, &channel, 1);
   g_autoptr (GArray) before = NULL;
   g_autoptr (GArray) after = NULL;
   const BcTestTsService service = bc_test_channel_service (&channel, run->output, KBITS);
@@ -194,7 +89,7 @@ GST_START_TEST (test_pictures_without_a_stamp_leave_the_buffer_in_their_turn)
     if (packet[1] & 0x40 && frame++ % 3 == 2)
       packet[11] = 0;
   }
-  finish (run);
+  bc_test_pacing_finish (run);
   fail_unless_equals_int (run->n_faults, 0);
 
   /* The analyser gets the stamps back. */
@@ -216,13 +111,13 @@ GST_END_TEST
 GST_START_TEST (test_the_clock_wraps_without_a_discontinuity)
 {
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) run = run_new (KBITS, FALSE, &channel, 1);
+  g_autoptr (BcTestPacing) run = bc_test_pacing_new (KBITS, FALSE, &channel, 1);
 
   /* In the second case the output starts before a time of 0. */
   bc_test_channel_set_time (
       &channel, __i__ ? SECOND / 5 : (G_GINT64_CONSTANT (1) << 33) - 2 * SECOND);
   bc_test_channel_add_frames (run->ts, &channel, 100);
-  fail_unless_equals_int (assert_paced (run, &channel), 0);
+  fail_unless_equals_int (bc_test_pacing_assert_faultless (run, &channel), 0);
 }
 GST_END_TEST
 
@@ -238,7 +133,7 @@ static const struct {
 GST_START_TEST (test_a_jump_in_time_is_flagged_and_a_gap_is_filled)
 {
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) run = run_new (KBITS, FALSE, &channel, 1);
+  g_autoptr (BcTestPacing) run = bc_test_pacing_new (KBITS, FALSE, &channel, 1);
   guint joint;
 
   bc_test_channel_add_frames (run->ts, &channel, 75);
@@ -253,7 +148,8 @@ GST_START_TEST (test_a_jump_in_time_is_flagged_and_a_gap_is_filled)
   joint = run->ts->bytes->len;
   bc_test_channel_add_frames (run->ts, &channel, 75);
   run->ts->bytes->data[joint + 5] |= jumps[__i__].flagged ? 0x80 : 0;
-  fail_unless_equals_int (assert_paced (run, &channel), jumps[__i__].discontinuities);
+  fail_unless_equals_int (
+      bc_test_pacing_assert_faultless (run, &channel), jumps[__i__].discontinuities);
 }
 GST_END_TEST
 
@@ -262,13 +158,13 @@ GST_START_TEST (test_other_pids_keep_their_time)
   const int unlisted = 0x777;
   const guint8 data[400] = { 0xfc };
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) run = NULL;
+  g_autoptr (BcTestPacing) run = NULL;
   g_autoptr (GArray) before = NULL;
   g_autoptr (GArray) after = NULL;
   BcTestTsService service;
 
   channel.data_pid = 0x103;
-  run = run_new (KBITS, FALSE, &channel, 1);
+  run = bc_test_pacing_new (KBITS, FALSE, &channel, 1);
   for (int i = 0; i < 12; i++) {
     bc_test_channel_add_frames (run->ts, &channel, 7);
     bc_test_ts_add_pes (
@@ -276,7 +172,7 @@ GST_START_TEST (test_other_pids_keep_their_time)
     bc_test_ts_add_unit (run->ts, unlisted, data, 100);
   }
   bc_test_channel_add_frames (run->ts, &channel, 1);
-  assert_paced (run, &channel);
+  bc_test_pacing_assert_faultless (run, &channel);
 
   service = bc_test_channel_service (&channel, run->ts->bytes, 0);
   before = bc_test_ts_clock (&service);
@@ -321,16 +217,16 @@ GST_START_TEST (test_scrambled_packets_keep_a_lawful_schedule)
 {
   const double from = __i__ & 1 ? 0.3 : 0, to = __i__ & 2 ? 0.7 : 1;
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) sender = run_new (KBITS, FALSE, &channel, 1);
-  g_autoptr (Run) relay = run_new (2 * KBITS, FALSE, NULL, 0);
+  g_autoptr (BcTestPacing) sender = bc_test_pacing_new (KBITS, FALSE, &channel, 1);
+  g_autoptr (BcTestPacing) relay = bc_test_pacing_new (2 * KBITS, FALSE, NULL, 0);
   const BcTestTsService service = bc_test_channel_service (&channel, relay->output, relay->kbits);
   BcTestTsModel models[2];
 
   bc_test_channel_add_frames (sender->ts, &channel, 150);
-  assert_paced (sender, &channel);
+  bc_test_pacing_assert_faultless (sender, &channel);
   g_byte_array_append (relay->ts->bytes, sender->output->data, sender->output->len);
   toggle_scrambling (relay->ts->bytes, &channel, from, to);
-  finish (relay);
+  bc_test_pacing_finish (relay);
   toggle_scrambling (relay->output, &channel, from, to);
 
   fail_unless_equals_int (relay->n_faults, 0);
@@ -377,14 +273,14 @@ GST_START_TEST (test_a_new_pmt_goes_between_the_streams_that_it_ends_and_adds)
 {
   const gboolean new_audio = __i__ & 1, new_video = __i__ & 2;
   BcTestChannel old = bc_test_channel (1), channel;
-  g_autoptr (Run) run = NULL;
+  g_autoptr (BcTestPacing) run = NULL;
   BcTestTsService service;
   BcTestTsModel model;
   guint change;
 
   /* With a stream that stays, the program keeps its clock. */
   old.data_pid = __i__ & 4 ? 0x103 : 0;
-  run = run_new (KBITS, FALSE, &old, 1);
+  run = bc_test_pacing_new (KBITS, FALSE, &old, 1);
   bc_test_channel_add_frames (run->ts, &old, 75);
   channel = old;
   channel.version++;
@@ -392,7 +288,7 @@ GST_START_TEST (test_a_new_pmt_goes_between_the_streams_that_it_ends_and_adds)
   channel.video_pid += 16 * !!new_video;
   bc_test_channel_add_tables (run->ts, &channel, 1);
   bc_test_channel_add_frames (run->ts, &channel, 75);
-  finish (run);
+  bc_test_pacing_finish (run);
   fail_unless_equals_int (run->n_faults, 0);
 
   change = place_of_change (run->output, channel.pmt_pid);
@@ -417,12 +313,12 @@ GST_END_TEST
 GST_START_TEST (test_each_program_has_its_own_clock)
 {
   BcTestChannel channels[] = { bc_test_channel (1), bc_test_channel (2), bc_test_channel (3) };
-  g_autoptr (Run) run = NULL;
+  g_autoptr (BcTestPacing) run = NULL;
 
   bc_test_channel_set_time (&channels[1], 77777);
   channels[1].buffer_ms = 400;
   channels[2].video_pid = 0;
-  run = run_new (3300, FALSE, channels, 3);
+  run = bc_test_pacing_new (3300, FALSE, channels, 3);
   for (int frame = 0; frame < 200; frame++) {
     if (frame == 75)
       bc_test_channel_set_time (&channels[1], 500 * SECOND);
@@ -430,10 +326,10 @@ GST_START_TEST (test_each_program_has_its_own_clock)
     for (int i = 0; i < (frame < 50 ? 3 : 2); i++)
       bc_test_channel_add_frames (run->ts, &channels[i], 1);
   }
-  feed (run);
-  fail_unless (output_seconds (run) > 7);
+  bc_test_pacing_feed (run);
+  fail_unless (bc_test_pacing_seconds (run) > 7);
   for (int i = 0; i < 3; i++)
-    fail_unless_equals_int (assert_paced (run, &channels[i]), i == 1);
+    fail_unless_equals_int (bc_test_pacing_assert_faultless (run, &channels[i]), i == 1);
 }
 GST_END_TEST
 
@@ -442,7 +338,7 @@ GST_START_TEST (test_any_mix_of_jumps_and_new_tables_stays_lawful)
   g_autoptr (GRand) random = g_rand_new_with_seed (__i__);
   BcTestChannel channels[] = { bc_test_channel (1), bc_test_channel (2) };
   const int n_channels = 1 + __i__ % 2;
-  g_autoptr (Run) run = NULL;
+  g_autoptr (BcTestPacing) run = NULL;
   int kbits = 0;
 
   for (int i = 0; i < n_channels; i++) {
@@ -450,7 +346,7 @@ GST_START_TEST (test_any_mix_of_jumps_and_new_tables_stays_lawful)
     channels[i].buffer_ms = 100 * g_rand_int_range (random, 2, 11);
     kbits += channels[i].kbits * 103 / 100 + 80 + 256 + 80;
   }
-  run = run_new (kbits * (__i__ % 3 == 2 ? 2 : 1), FALSE, channels, n_channels);
+  run = bc_test_pacing_new (kbits * (__i__ % 3 == 2 ? 2 : 1), FALSE, channels, n_channels);
   for (int part = 0; part < 6; part++) {
     BcTestChannel *channel = &channels[g_rand_int_range (random, 0, n_channels)];
 
@@ -467,34 +363,34 @@ GST_START_TEST (test_any_mix_of_jumps_and_new_tables_stays_lawful)
     bc_test_channel_add_tables (run->ts, channels, n_channels);
   }
   for (int i = 0; i < n_channels; i++)
-    assert_paced (run, &channels[i]);
+    bc_test_pacing_assert_faultless (run, &channels[i]);
 }
 GST_END_TEST
 
 GST_START_TEST (test_a_stream_is_joined_in_the_middle)
 {
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) run = run_new (KBITS, FALSE, NULL, 0);
+  g_autoptr (BcTestPacing) run = bc_test_pacing_new (KBITS, FALSE, NULL, 0);
 
   channel.buffer_ms = 400;
   bc_test_channel_add_frames (run->ts, &channel, 10);
   g_byte_array_remove_range (run->ts->bytes, 0, 20 * PACKET);
   bc_test_channel_add_tables (run->ts, &channel, 1);
   bc_test_channel_add_frames (run->ts, &channel, 75);
-  fail_unless_equals_int (assert_paced (run, &channel), 0);
+  fail_unless_equals_int (bc_test_pacing_assert_faultless (run, &channel), 0);
 }
 GST_END_TEST
 
 GST_START_TEST (test_a_lost_packet_still_shows_and_a_doubled_one_is_sent_once)
 {
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) run = run_new (KBITS, FALSE, &channel, 1);
+  g_autoptr (BcTestPacing) run = bc_test_pacing_new (KBITS, FALSE, &channel, 1);
   const BcTestTsService service = bc_test_channel_service (&channel, run->output, KBITS);
   const BcTestTsModel video = bc_test_channel_video (&channel);
 
   bc_test_channel_add_frames (run->ts, &channel, 50);
   memcpy (run->ts->bytes->data + 21 * PACKET, run->ts->bytes->data + 20 * PACKET, PACKET);
-  finish (run);
+  bc_test_pacing_finish (run);
   g_byte_array_remove_range (run->ts->bytes, 21 * PACKET, PACKET);
   bc_test_ts_assert_same_payloads (run->ts->bytes, run->output, channel.video_pid);
   bc_test_ts_assert_buffers (&service, &video);
@@ -502,24 +398,24 @@ GST_START_TEST (test_a_lost_packet_still_shows_and_a_doubled_one_is_sent_once)
 }
 GST_END_TEST
 
-static Run *
+static BcTestPacing *
 run_channel (int kbits, gboolean without_hrd, int n_frames, BcTestChannel *channel)
 {
-  Run *run;
+  BcTestPacing *run;
 
   *channel = bc_test_channel (1);
   channel->without_hrd = without_hrd;
-  run = run_new (kbits, FALSE, channel, 1);
+  run = bc_test_pacing_new (kbits, FALSE, channel, 1);
   bc_test_channel_add_frames (run->ts, channel, n_frames);
-  finish (run);
+  bc_test_pacing_finish (run);
   return run;
 }
 
 GST_START_TEST (test_a_low_rate_is_reported_with_one_that_is_enough)
 {
   BcTestChannel channel;
-  g_autoptr (Run) low = run_channel (__i__ & 1 ? 700 : 1200, __i__ & 2, 250, &channel);
-  g_autoptr (Run) enough = run_channel (low->last_needed, __i__ & 2, 250, &channel);
+  g_autoptr (BcTestPacing) low = run_channel (__i__ & 1 ? 700 : 1200, __i__ & 2, 250, &channel);
+  g_autoptr (BcTestPacing) enough = run_channel (low->last_needed, __i__ & 2, 250, &channel);
 
   fail_unless_equals_int (low->n_faults, low->notes[BC_TS_NOTE_LOW_RATE]);
   bc_test_ts_assert_same_payloads (low->ts->bytes, low->output, channel.video_pid);
@@ -527,14 +423,14 @@ GST_START_TEST (test_a_low_rate_is_reported_with_one_that_is_enough)
   /* Its packets, with PCRs and tables, come to 1400 kbit/s. */
   fail_unless (low->first_needed > 1350 && low->last_needed < 1600, "%d, then %d",
       low->first_needed, low->last_needed);
-  assert_paced (enough, &channel);
+  bc_test_pacing_assert_faultless (enough, &channel);
 }
 GST_END_TEST
 
 GST_START_TEST (test_memory_is_bounded_and_nothing_lost_at_the_lowest_rate)
 {
   BcTestChannel channel;
-  g_autoptr (Run) run = run_channel (100, FALSE, 600, &channel);
+  g_autoptr (BcTestPacing) run = run_channel (100, FALSE, 600, &channel);
 
   fail_unless (run->ts->bytes->len / PACKET > 21000 && run->most_waiting <= 20000);
   fail_unless (run->notes[BC_TS_NOTE_LOW_RATE] > 0);
@@ -546,7 +442,7 @@ GST_END_TEST
 GST_START_TEST (test_video_beyond_its_own_hrd_is_in_time_and_reported)
 {
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) run = run_new (20000, FALSE, &channel, 1);
+  g_autoptr (BcTestPacing) run = bc_test_pacing_new (20000, FALSE, &channel, 1);
   const BcTestTsService service = bc_test_channel_service (&channel, run->output, 20000);
   BcTestTsModel video = bc_test_channel_video (&channel);
 
@@ -556,7 +452,7 @@ GST_START_TEST (test_video_beyond_its_own_hrd_is_in_time_and_reported)
   channel.kbits = 8000;
   channel.buffer_ms = 10;
   bc_test_channel_add_frames (run->ts, &channel, 24);
-  finish (run);
+  bc_test_pacing_finish (run);
   video.drain_rate = 20e6;
   fail_unless_equals_int (bc_test_ts_decode (&service, &video).n_late, 0);
   fail_unless (run->n_faults > 0 && run->n_faults == run->notes[BC_TS_NOTE_MODEL]);
@@ -566,171 +462,15 @@ GST_END_TEST
 GST_START_TEST (test_a_damaged_pmt_is_reported_and_the_last_repeated)
 {
   BcTestChannel channel = bc_test_channel (1);
-  g_autoptr (Run) run = run_new (KBITS, FALSE, &channel, 1);
+  g_autoptr (BcTestPacing) run = bc_test_pacing_new (KBITS, FALSE, &channel, 1);
 
   bc_test_channel_add_frames (run->ts, &channel, 25);
   bc_test_channel_add_tables (run->ts, &channel, 1);
   run->ts->bytes->data[run->ts->bytes->len - 1] ^= 1;
   bc_test_channel_add_frames (run->ts, &channel, 25);
-  finish (run);
+  bc_test_pacing_finish (run);
   fail_unless_equals_int (run->notes[BC_TS_NOTE_TABLE], 1);
   bc_test_channel_assert_paced (&channel, run->ts->bytes, run->output, KBITS);
-}
-GST_END_TEST
-
-/* A live source, and the clock of its pipeline. */
-typedef struct {
-  BcTestChannel channel;
-  Run *run;
-  double now, frame_time;
-} Live;
-
-static Live
-live_new (void)
-{
-  Live live = { bc_test_channel (1), NULL, 0, 0.04 };
-
-  live.run = run_new (KBITS, TRUE, &live.channel, 1);
-  return live;
-}
-
-static void
-pass_time (Live *live, double seconds)
-{
-  live->now += seconds;
-  while ((double) bc_ts_pacer_get_time (live->run->pacer) / BC_TS_SECOND + 0.1 < live->now)
-    pull (live->run);
-}
-
-static void
-send_frames (Live *live, int n_frames)
-{
-  for (int i = 0; i < n_frames; i++) {
-    bc_test_channel_add_frames (live->run->ts, &live->channel, 1);
-    feed (live->run);
-    pass_time (live, live->frame_time);
-  }
-}
-
-GST_START_TEST (test_a_stall_that_loses_its_frames_is_filled)
-{
-  Live live = live_new ();
-  g_autoptr (Run) run = live.run;
-  const int seconds = __i__ ? 30 : 2;
-
-  live.channel.buffer_ms = __i__ ? 3000 : 1000;
-  send_frames (&live, 50);
-  pass_time (&live, seconds);
-  bc_test_channel_set_time (&live.channel, live.channel.time + seconds * SECOND);
-  send_frames (&live, 50);
-  fail_unless_equals_int (assert_paced (run, &live.channel), 0);
-}
-GST_END_TEST
-
-GST_START_TEST (test_after_a_stall_that_delays_its_frames_the_clock_goes_back)
-{
-  Live live = live_new ();
-  g_autoptr (Run) run = live.run;
-
-  send_frames (&live, 50);
-  pass_time (&live, 2);
-  /* They may come in a burst, or stay behind for good. */
-  bc_test_channel_add_frames (run->ts, &live.channel, __i__ ? 50 : 0);
-  send_frames (&live, 75);
-  finish (run);
-  fail_unless_equals_int (
-      bc_test_channel_assert_paced (&live.channel, run->ts->bytes, run->output, KBITS), 1);
-  fail_unless (run->n_faults == 1 && run->notes[BC_TS_NOTE_SLIP] == 1);
-}
-GST_END_TEST
-
-GST_START_TEST (test_a_short_stall_does_not_leave_every_key_frame_late)
-{
-  Live live = live_new ();
-  g_autoptr (Run) run = live.run;
-  const BcTestTsService service = bc_test_channel_service (&live.channel, run->output, KBITS);
-  const BcTestTsModel video = bc_test_channel_video (&live.channel);
-  int n_late;
-
-  live.channel.audio_pid = 0;
-  send_frames (&live, 50);
-  pass_time (&live, 0.8);
-  send_frames (&live, 50);
-  n_late = bc_test_ts_decode (&service, &video).n_late;
-  send_frames (&live, 100);
-  finish (run);
-  fail_unless_equals_int (bc_test_ts_decode (&service, &video).n_late, n_late);
-  fail_unless_equals_int (bc_test_ts_assert_timing (&service), 1);
-  fail_unless_equals_int (run->notes[BC_TS_NOTE_LOW_RATE], 0);
-}
-GST_END_TEST
-
-GST_START_TEST (test_the_last_packets_before_a_stall_cost_no_discontinuity)
-{
-  Live live = live_new ();
-  g_autoptr (Run) run = live.run;
-  const BcTestTsService service = bc_test_channel_service (&live.channel, run->output, KBITS);
-
-  send_frames (&live, 49);
-  pass_time (&live, 3);
-  bc_test_channel_add_frames (run->ts, &live.channel, 1);
-  bc_test_channel_set_time (&live.channel, live.channel.time + 3 * SECOND - BC_TEST_CHANNEL_FRAME);
-  send_frames (&live, 50);
-  finish (run);
-  fail_unless_equals_int (bc_test_ts_assert_timing (&service), 0);
-  fail_unless (run->n_faults == 1 && run->notes[BC_TS_NOTE_LATE] == 1);
-}
-GST_END_TEST
-
-GST_START_TEST (test_live_jumps_do_not_add_up_to_an_endless_delay)
-{
-  Live live = live_new ();
-  g_autoptr (Run) run = live.run;
-  const BcTestTsService service = bc_test_channel_service (&live.channel, run->output, KBITS);
-
-  for (int i = 0; i < 24; i++) {
-    send_frames (&live, 100);
-    bc_test_channel_set_time (&live.channel, 0);
-    if (i == 2)
-      fail_unless_equals_int (run->n_faults, 0);
-  }
-  finish (run);
-  fail_unless_equals_int (bc_test_ts_assert_timing (&service), 23);
-  fail_unless (output_seconds (run) < live.now + 6, "%g s behind", output_seconds (run) - live.now);
-  fail_unless (run->notes[BC_TS_NOTE_HURRY] > 0);
-  bc_test_ts_assert_same_payloads (run->ts->bytes, run->output, live.channel.audio_pid);
-}
-GST_END_TEST
-
-GST_START_TEST (test_the_output_follows_a_sender_whose_clock_drifts)
-{
-  const double drift = (__i__ - 1) * 100e-6, hour = 3600;
-  BcTsDrift follower = { 0 };
-  double worst = 0;
-
-  for (BcTsTime now = 0; now < 24 * hour * BC_TS_SECOND; now += BC_TS_SECOND) {
-    const double sender = (double) bc_ts_drift_correct (&follower, now) * (1 + drift);
-    const BcTsTime jitter = now / BC_TS_SECOND * 7 % 10 * 5 * BC_TS_MS;
-
-    bc_ts_drift_observe (&follower, now, (BcTsTime) sender - now - jitter);
-    worst = MAX (worst, fabs (sender - (double) now) / BC_TS_SECOND);
-  }
-  fail_unless (worst <= (drift ? 0.065 : 0), "%g s apart", worst);
-}
-GST_END_TEST
-
-GST_START_TEST (test_a_live_pacer_gives_its_times_by_the_senders_clock)
-{
-  Live live = live_new ();
-  g_autoptr (Run) run = live.run;
-
-  live.channel.video_pid = 0;
-  live.channel.version++;
-  bc_test_channel_add_tables (run->ts, &live.channel, 1);
-  live.frame_time = 0.04 * 0.999;
-  send_frames (&live, 1500);
-  fail_unless (
-      output_seconds (run) > (double) bc_ts_pacer_get_time (run->pacer) / BC_TS_SECOND + 5e-4);
 }
 GST_END_TEST
 
@@ -768,7 +508,6 @@ ts_pacer_suite (void)
   Suite *suite = suite_create ("ts_pacer");
   TCase *tests = tcase_create ("general");
 
-  gst_mpegts_initialize ();
   suite_add_tcase (suite, tests);
   tcase_add_test (tests, test_the_analyser_fails_a_muxers_own_timing);
   tcase_add_loop_test (
@@ -789,13 +528,6 @@ ts_pacer_suite (void)
   tcase_add_test (tests, test_memory_is_bounded_and_nothing_lost_at_the_lowest_rate);
   tcase_add_test (tests, test_video_beyond_its_own_hrd_is_in_time_and_reported);
   tcase_add_test (tests, test_a_damaged_pmt_is_reported_and_the_last_repeated);
-  tcase_add_loop_test (tests, test_a_stall_that_loses_its_frames_is_filled, 0, 2);
-  tcase_add_loop_test (tests, test_after_a_stall_that_delays_its_frames_the_clock_goes_back, 0, 2);
-  tcase_add_test (tests, test_a_short_stall_does_not_leave_every_key_frame_late);
-  tcase_add_test (tests, test_the_last_packets_before_a_stall_cost_no_discontinuity);
-  tcase_add_test (tests, test_live_jumps_do_not_add_up_to_an_endless_delay);
-  tcase_add_loop_test (tests, test_the_output_follows_a_sender_whose_clock_drifts, 0, 3);
-  tcase_add_test (tests, test_a_live_pacer_gives_its_times_by_the_senders_clock);
   tcase_add_test (tests, test_audio_headers_give_size_and_duration);
   return suite;
 }
