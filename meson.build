@@ -27,7 +27,9 @@ add_project_arguments(cc.get_supported_arguments(
   '-fvisibility=hidden',
 ), language: 'c')
 if get_option('fuzzers')
-  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+  # Tracing each comparison, the sanitizers' own too, would take two thirds of the time.
+  add_project_arguments('-fsanitize=fuzzer-no-link', '-fno-sanitize-coverage=trace-cmp',
+    language: 'c')
 endif
 
 m_dep = cc.find_library('m', required: false)

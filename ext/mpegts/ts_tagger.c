@@ -20,6 +20,8 @@ struct BcTsTagger {
   uint8_t tag;
 
   BcTsFramer framer;
+  bool is_astray; /* the last bytes were no packet */
+
   size_t looked_at;
   GByteArray *out; /* NULL while looking ahead */
 
@@ -193,12 +195,17 @@ take_bytes (BcTsTagger *tagger, const uint8_t *bytes, size_t size)
 {
   bc_ts_framer_push (&tagger->framer, bytes, size);
   while ((size = bc_ts_framer_next (&tagger->framer, &bytes))) {
-    if (size == BC_TS_PACKET_SIZE) {
+    const bool was_astray = tagger->is_astray;
+
+    tagger->is_astray = size != BC_TS_PACKET_SIZE;
+    if (!tagger->is_astray) {
       take_packet (tagger, bytes);
       continue;
     }
-    gst_bc_warn_once (tagger->element, &tagger->reported.sync,
-        "Bytes that are not 188-byte transport stream packets pass on unchanged.");
+    if (!was_astray) {
+      gst_bc_warn_once (tagger->element, &tagger->reported.sync,
+          "Bytes that are not 188-byte transport stream packets pass on unchanged.");
+    }
     send_bytes (tagger, bytes, size);
   }
 }

@@ -10,6 +10,7 @@ parsers = [
   'pmt.c',
   'regions.c',
   'subband_sei.c',
+  'units.c',
   'vui.c',
 ]
 
@@ -17,7 +18,7 @@ foreach source : parsers
   parser = source.substring(0, -2)
   name = 'fuzz_' + parser
   deps = [check_deps]
-  if parser in ['pacer', 'pmt']
+  if parser in ['pacer', 'pmt', 'units']
     if not mpegts_dep.found()
       continue
     endif

@@ -4,7 +4,7 @@
 #include "fuzz.h"
 
 /* Larger pictures reach no other code. */
-#define MAX_MERGED_AREA (256 * 256)
+#define MAX_MERGED_AREA (96 * 64)
 
 static void
 fill (const BcPicture *picture, const uint8_t *data, size_t size)

@@ -11,12 +11,12 @@ static const struct {
   const gchar *name;
   int64_t jm_bins;
   int most_twice;
-} streams[] = { { "progressive", 58143, 0 }, { "mbaff-422", 114354, 2 * 12 * 5 } };
+} streams[] = { { "x264-progressive.264", 58143, 0 },
+  { "x264-mbaff-422.264", 114354, 2 * 12 * 5 } };
 
 GST_START_TEST (test_bins_are_those_of_the_reference_decoder)
 {
-  g_autofree gchar *path =
-      g_build_filename (BC_TEST_DATA, "../fuzz/corpus/census", streams[__i__].name, NULL);
+  g_autofree gchar *path = g_build_filename (BC_TEST_DATA, streams[__i__].name, NULL);
   g_autoptr (BcH264Census) census = bc_h264_census_new ();
   g_autofree guint8 *data = NULL;
   BcNalReader reader;
