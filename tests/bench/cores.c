@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A model of the H.264 core on more processors than this machine has:
  *
- *     bench_cores FILE.yuv WIDTH HEIGHT FPS KBITS SCAN CORES
+ *     bench_cores FILE.yuv WIDTH HEIGHT FPS KBITS CORES
  *
- * prints the work of all threads over the time that it takes. The clip is 8-bit 4:2:0, and SCAN
- * is p or i. See virtual_cores.c. */
+ * prints the work of all threads over the time that it takes. The clip is progressive 8-bit 4:2:0.
+ * See virtual_cores.c. */
 #include "core/h264/encoder.h"
 #include "virtual_cores.h"
 
@@ -35,16 +35,15 @@ main (int argc, char **argv)
   g_autofree gchar *samples = NULL;
   gsize size;
 
-  if (argc != 8 || !g_file_get_contents (argv[1], &samples, &size, NULL)) {
-    g_printerr ("Usage: FILE.yuv WIDTH HEIGHT FPS KBITS p|i CORES\n");
+  if (argc != 7 || !g_file_get_contents (argv[1], &samples, &size, NULL)) {
+    g_printerr ("Usage: FILE.yuv WIDTH HEIGHT FPS KBITS CORES\n");
     return 2;
   }
-  g_setenv ("GST_BC_THREADS", argv[7], TRUE);
+  g_setenv ("GST_BC_THREADS", argv[6], TRUE);
 
   const double bitrate = 1000.0 * number (argv[5]);
   const BcH264Settings settings = { .width = number (argv[2]),
     .height = number (argv[3]),
-    .interlaced = argv[6][0] == 'i',
     .fps_n = number (argv[4]),
     .fps_d = 1,
     .rate_mode = BC_H264_RATE_VBR,
@@ -69,9 +68,8 @@ main (int argc, char **argv)
     if (i == n_frames)
       start = bc_virtual_time ();
     bc_h264_encoder_push (encoder,
-        &(BcH264Input){ .scan = BC_SCAN_TOP_FIRST,
-            .picture = picture_at ((uint8_t *) samples + i % n_frames * frame_size, settings.width,
-                settings.height) });
+        &(BcH264Input){ .picture = picture_at ((uint8_t *) samples + i % n_frames * frame_size,
+                            settings.width, settings.height) });
     while (bc_h264_encoder_pull (encoder, false, &output))
       ;
   }

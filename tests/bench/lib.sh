@@ -67,6 +67,24 @@ load_clip() {
   ff_input=(-f rawvideo -pix_fmt "$pix_fmt" -video_size "${width}x$height" -i "$raw")
 }
 
+# load_small_clip FILE FRAMES: the same in I420, with progressive HD at half size.
+load_small_clip() {
+  load_clip "$1" I420 "$2"
+  ((height >= 720 && !interlaced)) || return 0
+  ff "${ff_input[@]}" -vf 'scale=trunc(iw/4)*2:trunc(ih/4)*2:flags=lanczos' -c:v rawvideo "$work/$name.nut"
+  load_clip "$work/$name.nut" I420 "$2"
+}
+
+# mpeg2 OUTPUT QUANTISER: the loaded clip as MPEG-2.
+mpeg2() {
+  local fields=()
+  ((interlaced == 0)) || fields=(-flags +ildct+ilme -vf setfield=tff)
+  ff "${ff_input[@]}" -c:v mpeg2video -q:v "$2" -g 12 -bf 2 "${fields[@]}" "$1"
+}
+
+# strip_sei INPUT OUTPUT. Quietly: the muxer objects that two fields have one frame's timestamp.
+strip_sei() { ff -v fatal -i "$1" -c copy -bsf:v filter_units=remove_types=6 "$2"; }
+
 # encode OUTPUT ELEMENT...: the loaded clip through the elements, as an H.264 byte stream.
 encode() {
   local output=$1

@@ -1,10 +1,4 @@
-tools = [
-  'footprint.c',
-]
-
-foreach source : tools
-  executable('bench_' + source.substring(0, -2), source, dependencies: [plugin_dep, gst_app_dep])
-endforeach
+executable('bench_footprint', 'footprint.c', dependencies: plugin_dep)
 
 wrapped = []
 foreach name : ['bc_progress_follow', 'bc_progress_set', 'bc_progress_wait', 'bc_workers_run',
