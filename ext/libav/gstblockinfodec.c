@@ -349,10 +349,14 @@ merge_second_field (GstBcBlockInfoDec *self, GstVideoCodecFrame *second)
 static enum AVDiscard
 pictures_to_skip (GstVideoDecoder *decoder, GstVideoCodecFrame *frame)
 {
+  gboolean drops_frame = FALSE;
+
   if (decoder->input_segment.flags & GST_SEGMENT_FLAG_TRICKMODE_KEY_UNITS)
     return AVDISCARD_NONKEY;
-  return gst_video_decoder_get_max_decode_time (decoder, frame) < 0 ? AVDISCARD_NONREF
-                                                                    : AVDISCARD_DEFAULT;
+  /* The base class gives a deadline whatever its property says. */
+  if (gst_video_decoder_get_max_decode_time (decoder, frame) < 0)
+    g_object_get (decoder, "qos", &drops_frame, NULL);
+  return drops_frame ? AVDISCARD_NONREF : AVDISCARD_DEFAULT;
 }
 
 static GstFlowReturn

@@ -338,6 +338,24 @@ GST_START_TEST (test_metas_leave_on_their_frames_and_delay_is_reported)
 }
 GST_END_TEST
 
+GST_START_TEST (test_late_frames_are_dropped_only_with_qos)
+{
+  g_autoptr (GPtrArray) packets = packets_of (__i__ / 2 ? H264 : MPEG2);
+  g_autoptr (GPtrArray) frames = NULL;
+  GstHarness *harness = bc_test_harness (NULL, "blockinfodec qos=%d", __i__ % 2);
+  const GstClockTime late_until = GST_BUFFER_PTS (buffer_at (packets, 0)) + 400 * GST_MSECOND;
+
+  send_caps (harness, packets);
+  for (guint i = 0; i < FRAMES; i++) {
+    gst_harness_push_upstream_event (
+        harness, gst_event_new_qos (GST_QOS_TYPE_UNDERFLOW, 2, 1, late_until));
+    gst_harness_push (harness, packet_at (packets, i));
+  }
+  frames = finish (harness, 0);
+  fail_unless ((frames->len < FRAMES) == __i__ % 2, "%u frames", frames->len);
+}
+GST_END_TEST
+
 /* An A/53 message, which no parser has seen, goes in before the first slice of each picture. */
 GST_START_TEST (test_captions_in_the_stream_leave_once)
 {
@@ -497,6 +515,7 @@ blockinfodec_suite (void)
   tcase_add_test (tc, test_caps_changes_lose_no_frame);
   tcase_add_loop_test (tc, test_a_change_of_aspect_or_scan_loses_no_frame, 0, 2);
   tcase_add_loop_test (tc, test_metas_leave_on_their_frames_and_delay_is_reported, 0, 2);
+  tcase_add_loop_test (tc, test_late_frames_are_dropped_only_with_qos, 0, 4);
   tcase_add_loop_test (tc, test_captions_in_the_stream_leave_once, 0, 2);
   tcase_add_test (tc, test_field_pictures_make_one_frame);
   tcase_add_loop_test (tc, test_recovers_from_damage, 0, 2);
