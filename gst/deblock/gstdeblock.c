@@ -60,7 +60,7 @@ struct _GstBcDeblock {
   BcDeblocker *deblocker;
   BcWorkers *workers;
   BcEstimator estimator;
-  BcPictureStore planar;
+  BcPictureStore planar[2]; /* the second only for an output of another shape */
   Sources reported;
   GstClockTime expected_time;
   GstBuffer *told_blocks; /* holds the meta that is passed on */
@@ -119,7 +119,8 @@ gst_bc_deblock_stop (GstBaseTransform *transform)
 
   g_clear_pointer (&self->deblocker, bc_deblocker_free);
   g_clear_pointer (&self->workers, bc_workers_free);
-  bc_picture_store_clear (&self->planar);
+  bc_picture_store_clear (&self->planar[0]);
+  bc_picture_store_clear (&self->planar[1]);
   forget_history (self);
   return TRUE;
 }
@@ -256,6 +257,24 @@ pass_qp_on (GstBcDeblock *self, GstBuffer *buffer, const BcPlane *luma, int qp)
   gst_buffer_copy_into (buffer, self->told_blocks, GST_BUFFER_COPY_META, 0, -1);
 }
 
+/* Only one of the frames may have room for the bottom field's last chroma row. Where the input
+ * lacks it, the field's row before stands in. */
+static void
+view_pictures (
+    GstBcDeblock *self, BcDeblockFrame *frame, GstVideoFrame *input, GstVideoFrame *output)
+{
+  const int in_rows = gst_bc_frame_rows (input, 1), out_rows = gst_bc_frame_rows (output, 1);
+
+  frame->source = gst_bc_frame_read (input, &self->planar[0]);
+  frame->target = gst_bc_frame_prepare (output, &self->planar[in_rows != out_rows]);
+  for (int i = 1; i < 3 && out_rows > in_rows; i++) {
+    const BcPlane *from = &frame->source.plane[i];
+
+    memcpy (bc_plane_row (&frame->target.plane[i], in_rows), bc_plane_row (from, in_rows - 2),
+        (size_t) from->width * bc_sample_bytes (frame->source.depth));
+  }
+}
+
 /* The two frames may be one. */
 static GstFlowReturn
 gst_bc_deblock_transform_frame (GstVideoFilter *filter, GstVideoFrame *input, GstVideoFrame *output)
@@ -273,16 +292,14 @@ gst_bc_deblock_transform_frame (GstVideoFilter *filter, GstVideoFrame *input, Gs
     return GST_FLOW_ERROR;
   if (gst_bc_buffer_is_splice (input->buffer, &self->expected_time))
     forget_history (self);
-  frame.source = gst_bc_frame_read (input, &self->planar);
-  frame.target = gst_bc_frame_prepare (output, &self->planar);
+  view_pictures (self, &frame, input, output);
 
   if (gst_bc_block_info_read (GST_ELEMENT (self), &self->warned_of_meta, input->buffer,
           &frame.source, &frame.grid, &survey)) {
     report_sources (self, &settings, &survey);
     frame.grid_has_qp = survey.some_qp;
-    if (settings.qp < 0 && !survey.every_qp) {
+    if (settings.qp < 0 && !survey.every_qp)
       frame.estimated_qp = bc_estimate_qp (&self->estimator, &frame.source, frame.interlaced);
-    }
     if (!frame.grid.blocks && MAX (settings.qp, frame.estimated_qp) > 0)
       pass_qp_on (self, output->buffer, frame.source.plane, MAX (settings.qp, frame.estimated_qp));
   } else {

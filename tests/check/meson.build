@@ -47,6 +47,7 @@ checks = [
   'elements/deblock.c',
   'elements/encoder_roih264enc.c',
   'elements/encoder_roix264enc.c',
+  'elements/last_chroma_row.c',
   'elements/late_captions.c',
   'elements/mctf.c',
   'elements/mctf_chain.c',

@@ -255,6 +255,16 @@ gather_side (BcMctfWindow *window, BcParity parity, int side, int most, BcNeighb
   return n;
 }
 
+/* Interlaced 4:2:0 may have a chroma row more in `dst` than it came with. The margin gives that. */
+static void
+copy_unfiltered (const BcPicture *dst, const BcReference *reference)
+{
+  BcPicture source = reference->picture;
+
+  source.plane[1].height = source.plane[2].height = dst->plane[1].height;
+  bc_picture_copy (dst, &source);
+}
+
 /* `heirs` is NULL, or gets its counts if later frames are known to predict from the picture. */
 static BcMctfSettings
 filter_picture (
@@ -276,7 +286,7 @@ filter_picture (
         &used, heirs ? heirs->counts : NULL, workers);
   } else {
     if (!bc_mctf_window_passes_kept (window))
-      bc_picture_copy (dst, &own->reference.picture);
+      copy_unfiltered (dst, &own->reference);
     used.threshold = MAX (used.threshold, 0);
   }
   return used;
