@@ -404,6 +404,7 @@ gst_bc_deblock_class_init (GstBcDeblockClass *klass)
   transform_class->sink_event = gst_bc_deblock_sink_event;
   transform_class->decide_allocation = gst_bc_deblock_decide_allocation;
   transform_class->prepare_output_buffer = gst_bc_deblock_prepare_output_buffer;
+  transform_class->submit_input_buffer = gst_bc_submit_keeping_captions;
   transform_class->before_transform = gst_bc_sync_values;
   transform_class->transform = gst_bc_deblock_transform;
   transform_class->transform_ip = NULL;
