@@ -3,11 +3,21 @@
  * SEED.264 is the stream and SEED.yuv its reconstruction. The other files are what the other tools
  * make of that. */
 #include "../check/common/h264_sweep.h"
-#include "clip.h"
 #include "core/base/cpu.h"
 #include "core/chroma/resample.h"
+#include "core/deblock/deblock.h"
 #include "core/layer/encoder.h"
 #include "core/mctf/window.h"
+
+#define N_FRAMES 6
+
+/* A few decoded frames. Each tool appends what it makes of them to some bytes. */
+typedef struct {
+  BcPictureStore frames[N_FRAMES];
+  BcPictureStore result; /* of the frames' format */
+  BcScan scan;
+  int qp;
+} Clip;
 
 static void
 load_clip (Clip *clip, const BcRun *run)
@@ -29,7 +39,7 @@ load_clip (Clip *clip, const BcRun *run)
   clip->qp = MAX (run->settings.qp, 24);
 }
 
-void
+static void
 append_picture (GByteArray *bytes, const BcPicture *picture)
 {
   for (int i = 0; i < 3; i++) {
@@ -78,6 +88,26 @@ run_mctf (GByteArray *bytes, const Clip *clip)
     }
   }
   bc_mctf_window_release (window);
+}
+
+static void
+run_deblock (GByteArray *bytes, const Clip *clip)
+{
+  const BcDeblockSettings settings = { .rule = BC_RULE_AUTO,
+    .per_side = true,
+    .size_threshold = 16,
+    .qp = clip->qp,
+    .boundary_strength = -1,
+    .dering = true };
+  BcDeblocker *deblocker = bc_deblocker_new ();
+
+  bc_deblocker_run (deblocker, &settings,
+      &(BcDeblockFrame){ .source = clip->frames[0].picture,
+          .target = clip->result.picture,
+          .interlaced = clip->scan != BC_SCAN_PROGRESSIVE },
+      NULL);
+  append_picture (bytes, &clip->result.picture);
+  bc_deblocker_free (deblocker);
 }
 
 /* Refines each frame towards the next. */

@@ -26,7 +26,7 @@ typedef struct {
 } BcBlock;
 
 /* The blocks of a frame, row by row. */
-typedef struct BcBlockGrid {
+typedef struct {
   const BcBlock *blocks; /* NULL if nothing is known */
   int columns;
   int rows;

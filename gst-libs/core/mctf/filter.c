@@ -71,12 +71,12 @@ filter_block (const Filter *filter, LastTuning *last, int col, int row)
   const BcMctfDsp *dsp = &filter->dsp;
   BcTile luma[MAX_NEIGHBOURS], chroma[MAX_NEIGHBOURS];
   BcCells weights[MAX_NEIGHBOURS];
-  BcBlock block;
+  BcMctfBlock block;
   bool is_lost = false; /* in the neighbour before, and so in those beyond it */
   float heirs = 0;
   int n = 0;
 
-  bc_block_load (&block, dsp, filter->own, col, row, filter->tuning.small_energy);
+  bc_mctf_block_load (&block, dsp, filter->own, col, row, filter->tuning.small_energy);
   for (int i = 0; i < filter->n_neighbours; i++) {
     const BcNeighbour *neighbour = &filter->neighbours[i];
     const BcNeighbourTuning tuning = tuning_at (filter, &last[i], i, col, row);
@@ -87,8 +87,8 @@ filter_block (const Filter *filter, LastTuning *last, int col, int row)
     is_lost &= abs (neighbour->distance) > 1;
     if (tuning.weight == 0 || is_lost)
       continue;
-    reached = bc_block_count_reached (&block, neighbour, &scratch);
-    bc_block_match_luma (&block, neighbour, &match, &luma[n]);
+    reached = bc_mctf_block_count_reached (&block, neighbour, &scratch);
+    bc_mctf_block_match_luma (&block, neighbour, &match, &luma[n]);
     if (filter->heirs) {
       heirs += bc_heirs_in_neighbour (
           &match.levels, tuning.threshold_2, neighbour->distance, filter->settings->future);
@@ -96,7 +96,7 @@ filter_block (const Filter *filter, LastTuning *last, int col, int row)
     is_lost = !dsp->weigh (&weights[n], &match.levels, reached, filter->threshold_1,
         tuning.threshold_2, tuning.weight);
     if (!is_lost)
-      bc_block_match_chroma (&block, neighbour, &match, &chroma[n++]);
+      bc_mctf_block_match_chroma (&block, neighbour, &match, &chroma[n++]);
   }
   if (filter->heirs)
     filter->heirs[row * filter->own->cols + col] = heirs;
@@ -158,11 +158,11 @@ find_fade (const Filter *filter, const BcNeighbour *neighbour)
   for (n = 0; bc_cell_census_block (n, filter->own->cols, filter->own->rows, &col, &row); n++) {
     BcTile residual;
     BcMatch match;
-    BcBlock block;
+    BcMctfBlock block;
     int sum = 0;
 
-    bc_block_load (&block, &filter->dsp, filter->own, col, row, INT_MAX);
-    bc_block_match_luma (&block, neighbour, &match, &residual);
+    bc_mctf_block_load (&block, &filter->dsp, filter->own, col, row, INT_MAX);
+    bc_mctf_block_match_luma (&block, neighbour, &match, &residual);
     for (int y = 0; y < BC_MCTF_BLOCK; y++) {
       for (int x = 0; x < BC_MCTF_BLOCK; x++)
         sum += residual.row[y][x];
@@ -188,12 +188,12 @@ survey_job (void *data, int job, int thread)
     BcTile residual;
     BcCells scratch;
     BcMatch match;
-    BcBlock block;
+    BcMctfBlock block;
 
-    bc_block_load (&block, &filter->dsp, filter->own, col, row, filter->tuning.small_energy);
-    bc_block_match_luma (&block, neighbour, &match, &residual);
-    bc_cell_census_add (
-        &filter->census[job], &match.levels, bc_block_count_reached (&block, neighbour, &scratch));
+    bc_mctf_block_load (&block, &filter->dsp, filter->own, col, row, filter->tuning.small_energy);
+    bc_mctf_block_match_luma (&block, neighbour, &match, &residual);
+    bc_cell_census_add (&filter->census[job], &match.levels,
+        bc_mctf_block_count_reached (&block, neighbour, &scratch));
   }
 }
 

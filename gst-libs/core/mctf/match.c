@@ -12,8 +12,8 @@
 #define WORTH_A_SPLIT 8
 
 void
-bc_block_load (BcBlock *block, const BcMctfDsp *dsp, const BcReference *picture, int col, int row,
-    int small_energy)
+bc_mctf_block_load (BcMctfBlock *block, const BcMctfDsp *dsp, const BcReference *picture, int col,
+    int row, int small_energy)
 {
   block->dsp = dsp;
   block->picture = picture;
@@ -25,7 +25,7 @@ bc_block_load (BcBlock *block, const BcMctfDsp *dsp, const BcReference *picture,
 }
 
 static BC_ALWAYS_INLINE int
-find_residual (const BcBlock *block, const BcNeighbour *neighbour, BcVector vector,
+find_residual (const BcMctfBlock *block, const BcNeighbour *neighbour, BcVector vector,
     BcTile *residual, BcCells *levels)
 {
   const BcPicture *picture = &neighbour->reference->picture;
@@ -41,7 +41,7 @@ find_residual (const BcBlock *block, const BcNeighbour *neighbour, BcVector vect
 }
 
 static const BcGradients *
-gradients_of (BcBlock *block)
+gradients_of (BcMctfBlock *block)
 {
   const BcPlane *plane = &block->picture->pyramid.level[0];
 
@@ -55,7 +55,7 @@ gradients_of (BcBlock *block)
 }
 
 static void
-try_for_quarters (const BcBlock *block, const BcNeighbour *neighbour, BcVector vector,
+try_for_quarters (const BcMctfBlock *block, const BcNeighbour *neighbour, BcVector vector,
     BcMatch *match, BcTile *residual)
 {
   BcCells levels;
@@ -83,7 +83,7 @@ try_for_quarters (const BcBlock *block, const BcNeighbour *neighbour, BcVector v
 /* At the edge of a moving object, part of the block moves with the block beside it. */
 static void
 try_adjacent_vectors (
-    const BcBlock *block, const BcNeighbour *neighbour, BcMatch *match, BcTile *residual)
+    const BcMctfBlock *block, const BcNeighbour *neighbour, BcMatch *match, BcTile *residual)
 {
   BcVector tried[5] = { *bc_motion_at (neighbour->outgoing, block->col, block->row) };
   int n_tried = 1;
@@ -103,7 +103,8 @@ try_adjacent_vectors (
 }
 
 void
-bc_block_match_luma (BcBlock *block, const BcNeighbour *neighbour, BcMatch *match, BcTile *residual)
+bc_mctf_block_match_luma (
+    BcMctfBlock *block, const BcNeighbour *neighbour, BcMatch *match, BcTile *residual)
 {
   BcVector vector = *bc_motion_at (neighbour->outgoing, block->col, block->row), step;
   int energy = find_residual (block, neighbour, vector, residual, &match->levels);
@@ -121,8 +122,8 @@ bc_block_match_luma (BcBlock *block, const BcNeighbour *neighbour, BcMatch *matc
 }
 
 void
-bc_block_match_chroma (
-    const BcBlock *block, const BcNeighbour *neighbour, const BcMatch *match, BcTile *residual)
+bc_mctf_block_match_chroma (
+    const BcMctfBlock *block, const BcNeighbour *neighbour, const BcMatch *match, BcTile *residual)
 {
   const BcPicture *picture = &neighbour->reference->picture;
   const int rows = bc_chroma_tile_rows (picture);

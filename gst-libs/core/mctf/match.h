@@ -25,7 +25,7 @@ typedef struct {
   BcBlockTiles tiles;
   BcGradients gradients;
   bool has_gradients;
-} BcBlock;
+} BcMctfBlock;
 
 typedef struct {
   BcCells levels;      /* E */
@@ -33,17 +33,18 @@ typedef struct {
   bool split;          /* whether they differ */
 } BcMatch;
 
-void bc_block_load (BcBlock *block, const BcMctfDsp *dsp, const BcReference *picture, int col,
-    int row, int small_energy);
+void bc_mctf_block_load (BcMctfBlock *block, const BcMctfDsp *dsp, const BcReference *picture,
+    int col, int row, int small_energy);
 
-void bc_block_match_luma (
-    BcBlock *block, const BcNeighbour *neighbour, BcMatch *match, BcTile *residual);
-void bc_block_match_chroma (
-    const BcBlock *block, const BcNeighbour *neighbour, const BcMatch *match, BcTile *residual);
+void bc_mctf_block_match_luma (
+    BcMctfBlock *block, const BcNeighbour *neighbour, BcMatch *match, BcTile *residual);
+void bc_mctf_block_match_chroma (
+    const BcMctfBlock *block, const BcNeighbour *neighbour, const BcMatch *match, BcTile *residual);
 
 /* N, as bc_motion_count_reached() gives it. */
 static inline const BcCells *
-bc_block_count_reached (const BcBlock *block, const BcNeighbour *neighbour, BcCells *scratch)
+bc_mctf_block_count_reached (
+    const BcMctfBlock *block, const BcNeighbour *neighbour, BcCells *scratch)
 {
   return bc_motion_count_reached (block->dsp, scratch, neighbour->incoming, block->col, block->row,
       *bc_motion_at (neighbour->outgoing, block->col, block->row));

@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-#include "core/deblock/block.h"
-
 static void
 resize (BcQpMap *map, int cols, int rows)
 {

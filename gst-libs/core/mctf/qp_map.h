@@ -2,7 +2,7 @@
 /* The quantisers of a decoded frame, for each block of the temporal filter. */
 #pragma once
 
-#include "core/base/picture.h"
+#include "core/deblock/block.h"
 
 /* Starts out zeroed. */
 typedef struct {
@@ -10,11 +10,9 @@ typedef struct {
   int cols, rows;
 } BcQpMap;
 
-struct BcBlockGrid;
-
 /* Reads a decoder's grid of valid blocks. Those without a QP get `otherwise`, and refined ones
  * their finer QP. Returns the mean. */
-int bc_qp_map_read (BcQpMap *map, const struct BcBlockGrid *grid, int otherwise);
+int bc_qp_map_read (BcQpMap *map, const BcBlockGrid *grid, int otherwise);
 /* NULL empties it. */
 void bc_qp_map_copy (BcQpMap *dst, const BcQpMap *src);
 
