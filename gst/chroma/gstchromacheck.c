@@ -31,6 +31,7 @@
 #include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/field_mode.h"
 #include "gst/broadcast/glue/frame.h"
+#include "gst/broadcast/glue/holding.h"
 #include "gst/broadcast/gstbcchromameta.h"
 
 GST_DEBUG_CATEGORY_STATIC (chroma_check_debug);
@@ -56,7 +57,6 @@ static GstStaticPadTemplate src_template =
 
 typedef struct {
   BcVerdictRules rules;
-
   BcFieldMode field_mode;
   guint n_threads;
 } Settings;
@@ -97,15 +97,13 @@ set_verdict (GstBcChromaCheck *self, GstBcChromaVerdict verdict)
 static void
 announce (GstBcChromaCheck *self, GstBuffer *buffer, const GstBcChromaMeta *meta)
 {
-  const GstSegment *segment = &GST_BASE_TRANSFORM (self)->segment;
-  GstClockTime running_time = GST_CLOCK_TIME_NONE;
+  const GstClockTime running_time =
+      gst_bc_running_time (&GST_BASE_TRANSFORM (self)->segment, buffer);
 
   if (self->announced && meta->verdict == self->verdict)
     return;
   self->announced = TRUE;
   set_verdict (self, meta->verdict);
-  if (segment->format == GST_FORMAT_TIME)
-    running_time = gst_segment_to_running_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
   gst_element_post_message (GST_ELEMENT (self),
       gst_message_new_element (GST_OBJECT (self),
           gst_structure_new ("chromacheck", "verdict", G_TYPE_STRING,

@@ -5,6 +5,7 @@
 #include "gst/broadcast/glue/drops.h"
 #include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/frame.h"
+#include "gst/broadcast/glue/holding.h"
 
 /* Stands in while neither the caps nor a buffer has told the duration of a frame. */
 #define ASSUMED_FRAME_DURATION (GST_SECOND / 25)
@@ -313,21 +314,11 @@ gst_bc_frame_queue_submit_input_buffer (
   return flow;
 }
 
-GstClockTime
-gst_bc_frame_queue_running_time (GstBcFrameQueue *queue, GstBuffer *buffer)
-{
-  const GstSegment *segment = &GST_BASE_TRANSFORM (queue)->segment;
-
-  return segment->format == GST_FORMAT_TIME
-      ? gst_segment_to_running_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer))
-      : GST_CLOCK_TIME_NONE;
-}
-
 static void
 begin_timing (GstBcFrameQueue *self, GstBuffer *buffer)
 {
   gst_bc_keep_up_begin_frame (&self->keep_up, GST_BC_LOCKED_COPY (self, self->keep_up_mode),
-      gst_bc_frame_queue_running_time (self, buffer),
+      gst_bc_running_time (&GST_BASE_TRANSFORM (self)->segment, buffer),
       GST_BUFFER_DURATION_IS_VALID (buffer) ? GST_BUFFER_DURATION (buffer)
                                             : GST_BC_LOCKED_COPY (self, self->frame_duration));
 }
@@ -385,16 +376,6 @@ gst_bc_frame_queue_src_event (GstBaseTransform *transform, GstEvent *event)
   return GST_BASE_TRANSFORM_CLASS (parent_class)->src_event (transform, event);
 }
 
-static gboolean
-changes_caps (GstBaseTransform *transform, GstEvent *event)
-{
-  g_autoptr (GstCaps) current = gst_pad_get_current_caps (transform->sinkpad);
-  GstCaps *caps;
-
-  gst_event_parse_caps (event, &caps);
-  return !current || !gst_caps_is_equal (current, caps);
-}
-
 /* An event has no flow return, so a failure while draining for one is posted here. */
 static void
 drain_for_event (GstBcFrameQueue *self)
@@ -409,33 +390,20 @@ static gboolean
 gst_bc_frame_queue_sink_event (GstBaseTransform *transform, GstEvent *event)
 {
   GstBcFrameQueue *self = GST_BC_FRAME_QUEUE (transform);
+  const GstEventType type = GST_EVENT_TYPE (event);
 
-  switch (GST_EVENT_TYPE (event)) {
-    case GST_EVENT_FLUSH_STOP:
-      forget_drops (self);
-      discard (self, TRUE);
+  if (type == GST_EVENT_FLUSH_STOP) {
+    forget_drops (self);
+    discard (self, TRUE);
+    restart (self);
+  } else if (gst_bc_event_ends_frames (transform->sinkpad, event)) {
+    drain_for_event (self);
+    if (type == GST_EVENT_CAPS)
       restart (self);
-      break;
-    case GST_EVENT_CAPS:
-      if (changes_caps (transform, event)) {
-        drain_for_event (self);
-        restart (self);
-      }
-      break;
-    case GST_EVENT_STREAM_START:
-    case GST_EVENT_STREAM_GROUP_DONE:
-    case GST_EVENT_SEGMENT:
-    case GST_EVENT_SEGMENT_DONE:
-    case GST_EVENT_GAP:
-    case GST_EVENT_EOS:
-      drain_for_event (self);
-      break;
-    default:
-      if (GST_EVENT_IS_SERIALIZED (event) && !g_queue_is_empty (&self->held)) {
-        g_queue_push_tail (&self->held, event);
-        return TRUE;
-      }
-      break;
+  } else if (type != GST_EVENT_CAPS && GST_EVENT_IS_SERIALIZED (event) &&
+      !g_queue_is_empty (&self->held)) {
+    g_queue_push_tail (&self->held, event);
+    return TRUE;
   }
   return GST_BASE_TRANSFORM_CLASS (parent_class)->sink_event (transform, event);
 }
@@ -443,14 +411,12 @@ gst_bc_frame_queue_sink_event (GstBaseTransform *transform, GstEvent *event)
 static void
 add_latency (GstBcFrameQueue *self, GstQuery *query)
 {
-  GstClockTime min, max, own;
-  gboolean live;
+  GstClockTime own;
 
   GST_OBJECT_LOCK (self);
   own = self->reported_latency = self->delay * self->frame_duration;
   GST_OBJECT_UNLOCK (self);
-  gst_query_parse_latency (query, &live, &min, &max);
-  gst_query_set_latency (query, live, min + own, GST_CLOCK_TIME_IS_VALID (max) ? max + own : max);
+  gst_bc_query_add_latency (query, own);
 }
 
 static gboolean

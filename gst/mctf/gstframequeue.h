@@ -85,9 +85,6 @@ void gst_bc_frame_queue_class_slide (GstBcFrameQueueClass *klass);
 /* Takes neighbours or strength from a picture's settings, as far as it takes to keep up. */
 void gst_bc_frame_queue_limit_effort (GstBcFrameQueue *queue, BcMctfSettings *settings);
 
-/* Of a frame that enters, or GST_CLOCK_TIME_NONE. */
-GstClockTime gst_bc_frame_queue_running_time (GstBcFrameQueue *queue, GstBuffer *buffer);
-
 /* Sends all held frames on, then forgets history. Streaming thread only. */
 GstFlowReturn gst_bc_frame_queue_drain (GstBcFrameQueue *queue);
 

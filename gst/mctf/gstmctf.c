@@ -12,8 +12,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 videotestsrc num-buffers=50 ! mctf qp=27 ! x264enc pass=qual quantizer=27 !
- * fakesink
+ * gst-launch-1.0 videotestsrc num-buffers=50 ! mctf qp=27 ! \
+ *     x264enc pass=qual quantizer=27 ! fakesink
  * ]|
  */
 #include "gstmctf.h"
@@ -26,6 +26,7 @@
 #include "gst/broadcast/glue/advice.h"
 #include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/frame.h"
+#include "gst/broadcast/glue/holding.h"
 #include "gst/broadcast/gstbcmctfmeta.h"
 #include "quantisers.h"
 
@@ -154,7 +155,7 @@ static GstFlowReturn
 gst_bc_mctf_prepare (GstBcFrameQueue *queue, GstBuffer *buffer)
 {
   GstBcMctf *self = GST_BC_MCTF (queue);
-  const GstClockTime time = gst_bc_frame_queue_running_time (queue, buffer);
+  const GstClockTime time = gst_bc_running_time (&GST_BASE_TRANSFORM (queue)->segment, buffer);
   GstFlowReturn flow = GST_FLOW_OK;
   Plan plan;
 
@@ -340,7 +341,7 @@ gst_bc_mctf_set_property (GObject *object, guint id, const GValue *value, GParam
   GstBcMctf *self = GST_BC_MCTF (object);
 
   gst_bc_set_property (object, id, value, pspec);
-  /* Construction passes the default itself, and a user at most its equal. */
+  /* gst_bc_class_hold() passes the default itself, and a user at most its equal. */
   if (value != g_param_spec_get_default_value (pspec)) {
     GST_OBJECT_LOCK (self);
     self->properties.past_is_set |= g_str_equal (pspec->name, "past-frames");

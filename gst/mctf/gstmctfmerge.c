@@ -12,8 +12,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 videotestsrc num-buffers=32 ! mctfsplit ! x264enc key-int-max=1 ! seiinject !
- * seiextract ! avdec_h264 ! mctfmerge ! fakesink
+ * gst-launch-1.0 videotestsrc num-buffers=32 ! mctfsplit ! x264enc key-int-max=1 ! seiinject ! \
+ *     seiextract ! avdec_h264 ! mctfmerge ! fakesink
  * ]|
  */
 #include "gstmctfmerge.h"

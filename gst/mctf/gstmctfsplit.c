@@ -11,8 +11,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 videotestsrc num-buffers=32 ! mctfsplit ! x264enc key-int-max=1 pass=quant !
- * seiinject ! filesink location=bands.264
+ * gst-launch-1.0 videotestsrc num-buffers=32 ! mctfsplit ! x264enc key-int-max=1 pass=quant ! \
+ *     seiinject ! filesink location=bands.264
  * ]|
  */
 #include "gstmctfsplit.h"

@@ -13,8 +13,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 videotestsrc num-buffers=50 ! mctf ! x264enc ! seiinject ! seiextract ! avdec_h264
- * ! mctfsynth ! fakesink
+ * gst-launch-1.0 videotestsrc num-buffers=50 ! mctf ! x264enc ! seiinject ! \
+ *     seiextract ! avdec_h264 ! mctfsynth ! fakesink
  * ]|
  */
 #include "gstmctfsynth.h"

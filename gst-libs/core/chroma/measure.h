@@ -9,8 +9,6 @@
  * and blind to even slopes, which every filter reproduces. */
 #define BC_HIGHPASS_ROWS 19
 #define BC_BLOCK_ROWS 16
-/* The DCT is orthonormal, times 1 << BC_DCT_BITS. */
-#define BC_DCT_BITS 10
 
 /* The two ways to widen 8 bits to 10, and the signs that they were not used. */
 enum {
@@ -42,7 +40,7 @@ typedef struct {
   BcDetailFunc highpass;
   /* BC_BLOCK_ROWS times the squared deviations from each column's mean. */
   BcDetailFunc deviation;
-  /* Magnitudes of each column's DCT. */
+  /* Magnitudes of each column's orthonormal DCT, times 1024. */
   BcDctSums (*dct) (int16_t *const *lines, const int16_t *mask, int n);
 } BcChromaMeasureDsp;
 

@@ -49,9 +49,7 @@ typedef struct {
 BcDeblocker *
 bc_deblocker_new (void)
 {
-  BcDeblocker *deblocker = g_new0 (BcDeblocker, 1);
-
-  return deblocker;
+  return g_new0 (BcDeblocker, 1);
 }
 
 void

@@ -6,98 +6,95 @@
  * change to the output. */
 #include "core/deblock/lines_avx2.h"
 
-/* For arithmetic that reads like the standard's. */
-typedef int16_t Words __attribute__ ((vector_size (32)));
-
 typedef struct {
-  Words side[2][8]; /* P and Q, counted from the edge */
+  BcWords side[2][8]; /* P and Q, counted from the edge */
 } Lines;
 
 typedef struct {
   const BcEdgeFilter *half[2];
-  Words filter[2];
-  Words tc[2];
+  BcWords filter[2];
+  BcWords tc[2];
   unsigned asked; /* a bit for each BcFilter */
 } Unit;
 
-static BC_ALWAYS_INLINE Words
-magnitude (Words x)
+static BC_ALWAYS_INLINE BcWords
+magnitude (BcWords x)
 {
-  return (Words) _mm256_abs_epi16 ((__m256i) x);
+  return (BcWords) _mm256_abs_epi16 ((__m256i) x);
 }
 
-static BC_ALWAYS_INLINE Words
-mean (Words a, Words b)
+static BC_ALWAYS_INLINE BcWords
+mean (BcWords a, BcWords b)
 {
-  return (Words) _mm256_avg_epu16 ((__m256i) a, (__m256i) b);
+  return (BcWords) _mm256_avg_epu16 ((__m256i) a, (__m256i) b);
 }
 
-static BC_ALWAYS_INLINE Words
-limit_to (Words x, Words limit)
+static BC_ALWAYS_INLINE BcWords
+limit_to (BcWords x, BcWords limit)
 {
-  return (Words) _mm256_min_epi16 (
+  return (BcWords) _mm256_min_epi16 (
       _mm256_max_epi16 ((__m256i) x, (__m256i) -limit), (__m256i) limit);
 }
 
 /* x * factor / 2^shift, rounded. */
-static BC_ALWAYS_INLINE Words
-scale (Words x, int factor, int shift)
+static BC_ALWAYS_INLINE BcWords
+scale (BcWords x, int factor, int shift)
 {
-  return (Words) _mm256_mulhrs_epi16 ((__m256i) x, _mm256_set1_epi16 (factor << (15 - shift)));
+  return (BcWords) _mm256_mulhrs_epi16 ((__m256i) x, _mm256_set1_epi16 (factor << (15 - shift)));
 }
 
-static BC_ALWAYS_INLINE Words
-choose (Words mask, Words yes, Words no)
+static BC_ALWAYS_INLINE BcWords
+choose (BcWords mask, BcWords yes, BcWords no)
 {
-  return (Words) _mm256_blendv_epi8 ((__m256i) no, (__m256i) yes, (__m256i) mask);
+  return (BcWords) _mm256_blendv_epi8 ((__m256i) no, (__m256i) yes, (__m256i) mask);
 }
 
 static BC_ALWAYS_INLINE bool
-any (Words mask)
+any (BcWords mask)
 {
   return _mm256_movemask_epi8 ((__m256i) mask) != 0;
 }
 
 /* One line of each segment, in all four. */
-static BC_ALWAYS_INLINE Words
-spread_line (Words x, int line)
+static BC_ALWAYS_INLINE BcWords
+spread_line (BcWords x, int line)
 {
   const int64_t first = 0x0001000100010001 * (0x0100 + 0x0202 * line);
   const int64_t second = first + 0x0808080808080808;
 
-  return (Words) _mm256_shuffle_epi8 (
+  return (BcWords) _mm256_shuffle_epi8 (
       (__m256i) x, _mm256_setr_epi64x (first, second, first, second));
 }
 
-static BC_ALWAYS_INLINE Words
-first_line (Words x)
+static BC_ALWAYS_INLINE BcWords
+first_line (BcWords x)
 {
   return spread_line (x, 0);
 }
 
-static BC_ALWAYS_INLINE Words
-last_line (Words x)
+static BC_ALWAYS_INLINE BcWords
+last_line (BcWords x)
 {
   return spread_line (x, 3);
 }
 
-static BC_ALWAYS_INLINE Words
-bend_at (const Words *x)
+static BC_ALWAYS_INLINE BcWords
+bend_at (const BcWords *x)
 {
   return magnitude (x[0] - x[1] - x[1] + x[2]);
 }
 
-static BC_ALWAYS_INLINE Words
-step_is_low (const Lines *in, Words tc)
+static BC_ALWAYS_INLINE BcWords
+step_is_low (const Lines *in, BcWords tc)
 {
   return bc_greater (mean (tc << 2, tc), magnitude (in->side[0][0] - in->side[1][0]));
 }
 
 static BC_ALWAYS_INLINE void
-filter_strong (Lines *out, const Lines *in, int side, Words tc)
+filter_strong (Lines *out, const Lines *in, int side, BcWords tc)
 {
-  const Words *x = in->side[side], *other = in->side[!side];
-  const Words middle = x[1] + x[0] + other[0], four = x[2] + middle, limit = tc + tc;
+  const BcWords *x = in->side[side], *other = in->side[!side];
+  const BcWords middle = x[1] + x[0] + other[0], four = x[2] + middle, limit = tc + tc;
 
   out->side[side][0] += limit_to (scale (four + middle + other[1], 1, 3) - x[0], limit);
   out->side[side][1] += limit_to (scale (four, 1, 2) - x[1], limit);
@@ -105,25 +102,25 @@ filter_strong (Lines *out, const Lines *in, int side, Words tc)
 }
 
 static BC_ALWAYS_INLINE void
-filter_luma (Lines *out, const Lines *in, const Unit *unit, Words strong_tc[2])
+filter_luma (Lines *out, const Lines *in, const Unit *unit, BcWords strong_tc[2])
 {
-  const Words *p = in->side[0], *q = in->side[1];
-  const Words beta = (Words) by_half (unit->half[0]->beta, unit->half[1]->beta);
-  const Words bend[2] = { bend_at (p), bend_at (q) };
-  const Words side_bend[2] = { first_line (bend[0]) + last_line (bend[0]),
+  const BcWords *p = in->side[0], *q = in->side[1];
+  const BcWords beta = (BcWords) by_half (unit->half[0]->beta, unit->half[1]->beta);
+  const BcWords bend[2] = { bend_at (p), bend_at (q) };
+  const BcWords side_bend[2] = { first_line (bend[0]) + last_line (bend[0]),
     first_line (bend[1]) + last_line (bend[1]) };
-  const Words filtered = bc_greater (beta, side_bend[0] + side_bend[1]);
-  const Words smooth = bc_greater (beta >> 2, (bend[0] + bend[1]) << 1) &
+  const BcWords filtered = bc_greater (beta, side_bend[0] + side_bend[1]);
+  const BcWords smooth = bc_greater (beta >> 2, (bend[0] + bend[1]) << 1) &
       bc_greater (beta >> 3, magnitude (p[3] - p[0]) + magnitude (q[3] - q[0]));
-  const Words delta = scale (3 * (q[0] - p[0]) - (q[1] - p[1]), 3, 4);
+  const BcWords delta = scale (3 * (q[0] - p[0]) - (q[1] - p[1]), 3, 4);
 
   for (int side = 0; side < 2; side++) {
-    const Words *x = in->side[side];
-    const Words tc = unit->tc[side] & filtered & bc_is (unit->filter[side], BC_FILTER_LUMA);
-    const Words suits_strong = smooth & step_is_low (in, tc);
-    const Words strong = first_line (suits_strong) & last_line (suits_strong);
-    const Words weak_tc = tc & ~strong & bc_greater (10 * tc, magnitude (delta));
-    const Words change = limit_to (side ? -delta : delta, weak_tc);
+    const BcWords *x = in->side[side];
+    const BcWords tc = unit->tc[side] & filtered & bc_is (unit->filter[side], BC_FILTER_LUMA);
+    const BcWords suits_strong = smooth & step_is_low (in, tc);
+    const BcWords strong = first_line (suits_strong) & last_line (suits_strong);
+    const BcWords weak_tc = tc & ~strong & bc_greater (10 * tc, magnitude (delta));
+    const BcWords change = limit_to (side ? -delta : delta, weak_tc);
 
     out->side[side][0] += change;
     out->side[side][1] += limit_to ((mean (x[2], x[0]) - x[1] + change) >> 1,
@@ -135,19 +132,19 @@ filter_luma (Lines *out, const Lines *in, const Unit *unit, Words strong_tc[2])
 static BC_ALWAYS_INLINE void
 filter_chroma (Lines *out, const Lines *in, const Unit *unit)
 {
-  const Words *p = in->side[0], *q = in->side[1];
-  const Words delta = scale (4 * (q[0] - p[0]) + p[1] - q[1], 1, 3);
+  const BcWords *p = in->side[0], *q = in->side[1];
+  const BcWords delta = scale (4 * (q[0] - p[0]) + p[1] - q[1], 1, 3);
 
   out->side[0][0] += limit_to (delta, unit->tc[0] & bc_is (unit->filter[0], BC_FILTER_CHROMA));
   out->side[1][0] -= limit_to (delta, unit->tc[1] & bc_is (unit->filter[1], BC_FILTER_CHROMA));
 }
 
 static BC_ALWAYS_INLINE void
-draw_ramp (Words *out, const Words *x, Words middle, Words tc, bool is_long)
+draw_ramp (BcWords *out, const BcWords *x, BcWords middle, BcWords tc, bool is_long)
 {
   const BcLongTaps *taps = &bc_long_taps[is_long];
   const int length = is_long ? 7 : 3;
-  const Words outer = mean (x[length - 1], x[length]);
+  const BcWords outer = mean (x[length - 1], x[length]);
 
   if (!any (bc_above (tc, 0)))
     return;
@@ -160,13 +157,13 @@ draw_ramp (Words *out, const Words *x, Words middle, Words tc, bool is_long)
 static BC_ALWAYS_INLINE void
 filter_long (Lines *out, const Lines *in, const Unit *unit, int reach)
 {
-  const Words max_roughness =
-      (Words) by_half (unit->half[0]->max_roughness, unit->half[1]->max_roughness);
-  Words sum = { 0 }, roughness = { 0 };
+  const BcWords max_roughness =
+      (BcWords) by_half (unit->half[0]->max_roughness, unit->half[1]->max_roughness);
+  BcWords sum = { 0 }, roughness = { 0 };
 
   for (int side = 0; side < 2; side++) {
-    const Words *x = in->side[side], is_long = bc_is (unit->filter[side], BC_FILTER_LONG_7);
-    const Words short_rest = x[0] + x[1] + x[1] + x[2];
+    const BcWords *x = in->side[side], is_long = bc_is (unit->filter[side], BC_FILTER_LONG_7);
+    const BcWords short_rest = x[0] + x[1] + x[1] + x[2];
 
     sum += x[0] + x[0] + x[1] + x[2] +
         (reach == 8 ? choose (is_long, x[3] + x[4] + x[5] + x[6], short_rest) : short_rest);
@@ -175,12 +172,12 @@ filter_long (Lines *out, const Lines *in, const Unit *unit, int reach)
       roughness += is_long & (bend_at (x + 3) + magnitude (x[7] - x[3]));
   }
   for (int side = 0; side < 2; side++) {
-    const Words suits = bc_greater (max_roughness, roughness) &
+    const BcWords suits = bc_greater (max_roughness, roughness) &
         bc_above (magnitude (in->side[0][0] - in->side[1][0]), 1) &
         step_is_low (in, unit->tc[side]);
-    const Words tc =
+    const BcWords tc =
         unit->tc[side] & (bc_is (max_roughness, 0) | (first_line (suits) & last_line (suits)));
-    const Words middle = scale (sum, 1, 4);
+    const BcWords middle = scale (sum, 1, 4);
 
     draw_ramp (out->side[side], in->side[side], middle,
         tc & bc_is (unit->filter[side], BC_FILTER_LONG_3), false);
@@ -194,15 +191,15 @@ filter_long (Lines *out, const Lines *in, const Unit *unit, int reach)
 static BC_ALWAYS_INLINE void
 filter_unit (uint8_t *q0, ptrdiff_t stride, BcEdgeDirection direction, const Unit *unit, int reach)
 {
-  Words strong_tc[2];
+  BcWords strong_tc[2];
   __m256i x[16];
   Lines in, out;
 
   for (int i = 0; i < 2 * reach; i += 8)
     load_lines (x + i, q0, stride, direction, i - reach);
   for (int i = 0; i < reach; i++) {
-    in.side[0][i] = out.side[0][i] = (Words) x[reach - 1 - i];
-    in.side[1][i] = out.side[1][i] = (Words) x[reach + i];
+    in.side[0][i] = out.side[0][i] = (BcWords) x[reach - 1 - i];
+    in.side[1][i] = out.side[1][i] = (BcWords) x[reach + i];
   }
 
   for (int side = 0; side < 2; side++)
@@ -259,8 +256,8 @@ rule_run (BcEdgeRun run, const BcEdgeTable *table, BcEdgeDirection direction)
       continue;
     unit = (Unit){ .half = { a, b } };
     for (int side = 0; side < 2; side++) {
-      unit.filter[side] = (Words) by_half (a->filter[side], b->filter[side]);
-      unit.tc[side] = (Words) by_half (a->tc[side], b->tc[side]);
+      unit.filter[side] = (BcWords) by_half (a->filter[side], b->filter[side]);
+      unit.tc[side] = (BcWords) by_half (a->tc[side], b->tc[side]);
       unit.asked |= 1 << a->filter[side] | 1 << b->filter[side];
     }
     if (unit.asked & 1 << BC_FILTER_LONG_7)

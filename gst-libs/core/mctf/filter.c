@@ -8,11 +8,10 @@
 #include "core/mctf/weight.h"
 
 #define MAX_NEIGHBOURS (2 * BC_MCTF_MAX_REACH)
-#define TILE_LEVEL (1 << (BC_TILE_BITS - 8))
 
 /* For each frame of distance. A smaller change of brightness is flicker, and should go. */
-#define MIN_FADE (TILE_LEVEL * 3 / 4)
-#define MAX_FADE (48 * TILE_LEVEL)
+#define MIN_FADE (BC_MCTF_TILE_LEVEL * 3 / 4)
+#define MAX_FADE (48 * BC_MCTF_TILE_LEVEL)
 
 /* Jobs are bands of block rows, and single rows at the end so that threads finish together. */
 #define BAND_ROWS 4

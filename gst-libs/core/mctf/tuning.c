@@ -6,8 +6,6 @@
 
 #include "core/mctf/weight.h"
 
-#define TILE_LEVEL (1 << (BC_TILE_BITS - 8))
-
 /* The picture's own weight. Chroma has less noise-like detail to lose, and so counts for less. */
 #define OWN_WEIGHT 1024
 #define OWN_CHROMA_WEIGHT (OWN_WEIGHT / 3)
@@ -175,6 +173,6 @@ bc_mctf_tune_picture (const BcMctfSettings *settings, bool is_field)
     .small_energy = (int) (mean_square / 48 * BC_MCTF_CELLS * BC_MCTF_ENERGY_UNIT),
     .luma = { OWN_WEIGHT, inverse ? SYNTHESIS_GAIN : INT16_MAX, 0 },
     .chroma = { OWN_CHROMA_WEIGHT, inverse ? SYNTHESIS_GAIN / 2 : INT16_MAX,
-        (int) (sqrt (mean_square) * TILE_LEVEL) },
+        (int) (sqrt (mean_square) * BC_MCTF_TILE_LEVEL) },
   };
 }

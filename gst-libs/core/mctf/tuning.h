@@ -33,6 +33,9 @@ typedef struct {
   BcBlend luma, chroma; /* all but the residuals and their weights */
 } BcPictureTuning;
 
+/* One 8-bit level on the tiles' scale. */
+#define BC_MCTF_TILE_LEVEL (1 << (BC_TILE_BITS - 8))
+
 /* Decoded pictures that were coded more finely than this are left alone. */
 #define BC_MCTF_CLEAN_QP 16
 
