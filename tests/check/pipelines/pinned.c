@@ -5,6 +5,7 @@
 #include "../common/scene.h"
 
 #define N_FRAMES 20
+#define CUT_FRAME 9
 #define FIELDS "interlace-mode=interleaved,field-order=top-field-first"
 #define ZONE "regions=37,21,70,50"
 
@@ -12,42 +13,50 @@
 static const struct {
   const gchar *launch, *caps, *md5;
   GstVideoFormat format;
+  gboolean has_cut;
 } pins[] = {
   { "roih264enc rate-control=cqp qp=26", NULL, "758d58fef49fcd2863f0a817ef0d992a",
-      GST_VIDEO_FORMAT_I420 },
+      GST_VIDEO_FORMAT_I420, FALSE },
   { "roih264enc rate-control=cqp qp=30 speed-preset=medium " ZONE, FIELDS,
-      "532ac15e55bfba95e787a259148c3d02", GST_VIDEO_FORMAT_I420 },
+      "532ac15e55bfba95e787a259148c3d02", GST_VIDEO_FORMAT_I420, FALSE },
   { "roih264enc bitrate=200 speed-preset=superfast key-int-max=12", NULL,
-      "d903b62d8d9d52b95ad32a860daf55dd", GST_VIDEO_FORMAT_NV12 },
+      "d903b62d8d9d52b95ad32a860daf55dd", GST_VIDEO_FORMAT_NV12, FALSE },
   { "roih264enc rate-control=cbr bitrate=300 buffer-ms=100 bframes=0 lookahead=0", FIELDS,
-      "b48d94f67ef949f387e4f25ec9b313b4", GST_VIDEO_FORMAT_I420 },
+      "b48d94f67ef949f387e4f25ec9b313b4", GST_VIDEO_FORMAT_I420, FALSE },
   { "roih264enc bitrate=500 enhancement-bitrate=200 " ZONE, NULL,
-      "fb07eb4e84a4e0e8fe6d4c9222fc0019", GST_VIDEO_FORMAT_I420 },
-  { "mctf qp=30", NULL, "5e5a8a1c62bbdb932c0b5e09500ea1e8", GST_VIDEO_FORMAT_I420 },
+      "fb07eb4e84a4e0e8fe6d4c9222fc0019", GST_VIDEO_FORMAT_I420, FALSE },
+  /* The first cut starts a group. The second is too near its key frame, and is a P frame. */
+  { "roih264enc bitrate=200 key-int-max=24", NULL, "b38b9e02d4b0a6bc4082c309e768dd21",
+      GST_VIDEO_FORMAT_I420, TRUE },
+  { "roih264enc rate-control=cqp qp=28", FIELDS, "7f86d40303ab66fb35c1ffe79d3fdc90",
+      GST_VIDEO_FORMAT_I422_10LE, TRUE },
+  { "mctf qp=30", NULL, "5e5a8a1c62bbdb932c0b5e09500ea1e8", GST_VIDEO_FORMAT_I420, FALSE },
   { "mctf qp=30 field-mode=interlaced", FIELDS, "babc9fe5300d6cf10ba167efe9419ab0",
-      GST_VIDEO_FORMAT_I422_10LE },
-  { "mctfsplit", NULL, "66d2a31b93651aa147fa42e341effc2f", GST_VIDEO_FORMAT_I420 },
-  { "deblock qp=35", FIELDS, "23a4a2949a43a6ff154edf3564055195", GST_VIDEO_FORMAT_I420 },
+      GST_VIDEO_FORMAT_I422_10LE, FALSE },
+  { "mctfsplit", NULL, "66d2a31b93651aa147fa42e341effc2f", GST_VIDEO_FORMAT_I420, FALSE },
+  { "deblock qp=35", FIELDS, "23a4a2949a43a6ff154edf3564055195", GST_VIDEO_FORMAT_I420, FALSE },
 };
 
 static GPtrArray *
-shoot (const GstVideoInfo *info)
+shoot (const GstVideoInfo *info, gboolean has_cut)
 {
-  const BcTestShot shot = { .contrast = 70,
+  BcTestShot shot = { .contrast = 70,
     .speed_x = 1.3,
     .speed_y = 0.4,
     .noise = 3,
     .object = 50,
     .coarseness = 1.5,
     .patchy = TRUE };
+  GPtrArray *frames = bc_test_shoot (NULL, info, shot, CUT_FRAME);
 
-  return bc_test_shoot (NULL, info, shot, N_FRAMES);
+  shot.scene = has_cut;
+  return bc_test_shoot (frames, info, shot, N_FRAMES - CUT_FRAME);
 }
 
 GST_START_TEST (test_output_is_as_pinned_on_any_number_of_threads)
 {
   const GstVideoInfo info = bc_test_info (pins[__i__].format, 192, 160, pins[__i__].caps);
-  g_autoptr (GPtrArray) frames = shoot (&info);
+  g_autoptr (GPtrArray) frames = shoot (&info, pins[__i__].has_cut);
 
   for (int n_threads = 1; n_threads <= 4; n_threads += 3) {
     g_autoptr (GPtrArray) output =
@@ -71,7 +80,7 @@ GST_END_TEST
 static double
 size_at_psnr (const GstVideoInfo *info, const gchar *properties)
 {
-  g_autoptr (GPtrArray) frames = shoot (info);
+  g_autoptr (GPtrArray) frames = shoot (info, FALSE);
   double log_size[2], psnr[2];
 
   for (int i = 0; i < 2; i++) {
