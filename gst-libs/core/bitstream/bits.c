@@ -97,3 +97,19 @@ bc_get_se (BcBitReader *reader)
 
   return code & 1 ? (int32_t) (code / 2 + 1) : -(int32_t) (code / 2);
 }
+
+int
+bc_get_ue_up_to (BcBitReader *reader, int most)
+{
+  const uint32_t value = bc_get_ue (reader);
+
+  reader->failed |= value > (uint32_t) most;
+  return reader->failed ? 0 : (int) value;
+}
+
+void
+bc_skip_codes (BcBitReader *reader, int count)
+{
+  for (int i = 0; i < count; i++)
+    bc_get_ue (reader);
+}

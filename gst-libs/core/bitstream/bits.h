@@ -33,3 +33,7 @@ void bc_bit_reader_init (BcBitReader *reader, const uint8_t *data, size_t size);
 uint32_t bc_get_bits (BcBitReader *reader, int n_bits);
 uint32_t bc_get_ue (BcBitReader *reader);
 int32_t bc_get_se (BcBitReader *reader);
+/* A larger value is a failure. After any failure this gives 0, a safe count or index. */
+int bc_get_ue_up_to (BcBitReader *reader, int most);
+/* Exp-Golomb codes, signed or not. */
+void bc_skip_codes (BcBitReader *reader, int count);

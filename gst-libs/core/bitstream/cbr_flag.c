@@ -3,37 +3,19 @@
 
 #include <string.h>
 
-#include "core/bitstream/sps.h"
+#include "core/bitstream/vui.h"
 
-#define EXTENDED_SAR 255
 #define MAX_SCHEDULES 32
 #define TRAILING_BITS 0x80
 
 #define AVCC_SPS_COUNT 5
 #define AVCC_SETS ((BcNalFormat){ BC_CODEC_H264, 2 })
 
-static void
-skip_if_present (BcBitReader *reader, int n_bits)
-{
-  if (bc_get_bits (reader, 1))
-    bc_get_bits (reader, n_bits);
-}
-
 /* Clause E.1.1, up to the HRD parameters. */
 static void
 skip_to_hrd (BcBitReader *reader)
 {
-  if (bc_get_bits (reader, 1) && bc_get_bits (reader, 8) == EXTENDED_SAR)
-    bc_get_bits (reader, 32);
-  skip_if_present (reader, 1); /* overscan */
-  if (bc_get_bits (reader, 1)) {
-    bc_get_bits (reader, 4);      /* video format and range */
-    skip_if_present (reader, 24); /* colour description */
-  }
-  if (bc_get_bits (reader, 1)) {
-    bc_get_ue (reader); /* chroma location, of each field */
-    bc_get_ue (reader);
-  }
+  bc_vui_skip_signal (reader);
   if (bc_get_bits (reader, 1)) {
     bc_get_bits (reader, 32); /* timing */
     bc_get_bits (reader, 32);
@@ -45,12 +27,11 @@ skip_to_hrd (BcBitReader *reader)
 static bool
 clear_in_hrd (BcBitReader *reader, uint8_t *rbsp)
 {
-  const uint32_t last = bc_get_ue (reader);
+  const int last = bc_get_ue_up_to (reader, MAX_SCHEDULES - 1);
   bool any = false;
 
-  reader->failed |= last >= MAX_SCHEDULES;
   bc_get_bits (reader, 8); /* the scales */
-  for (uint32_t i = 0; i <= last && !reader->failed; i++) {
+  for (int i = 0; i <= last && !reader->failed; i++) {
     bc_get_ue (reader); /* the rate and the size */
     bc_get_ue (reader);
 

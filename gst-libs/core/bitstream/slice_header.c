@@ -10,20 +10,10 @@
 
 enum { SLICE_P, SLICE_B, SLICE_I, SLICE_SP, SLICE_SI, SLICE_TYPES };
 
-static void
-skip_codes (BcBitReader *reader, int n)
-{
-  for (int i = 0; i < n; i++)
-    bc_get_ue (reader);
-}
-
 static uint8_t
 get_reference_count (BcBitReader *reader)
 {
-  const uint32_t less_one = bc_get_ue (reader);
-
-  reader->failed |= less_one >= MAX_REFERENCES;
-  return less_one % MAX_REFERENCES + 1;
+  return (uint8_t) (bc_get_ue_up_to (reader, MAX_REFERENCES - 1) + 1);
 }
 
 static int
@@ -54,7 +44,7 @@ read_pps (BcH264ParameterSets *sets, BcBitReader *reader)
   pps->weighted_p = bc_get_bits (reader, 1);
   pps->weighted_b = bc_get_bits (reader, 2) == 1;
   pps->qp = (int8_t) add_qp_delta (reader, 26);
-  skip_codes (reader, 2); /* pic_init_qs_minus26, chroma_qp_index_offset */
+  bc_skip_codes (reader, 2); /* pic_init_qs_minus26, chroma_qp_index_offset */
   pps->has_deblocking_control = bc_get_bits (reader, 1);
   bc_get_bits (reader, 1); /* constrained_intra_pred_flag */
   pps->has_redundant_count = bc_get_bits (reader, 1);
@@ -87,19 +77,19 @@ skip_picture_order (BcBitReader *reader, const BcH264SpsFacts *sps, bool has_bot
 {
   if (sps->poc_type == 0) {
     bc_get_bits (reader, sps->poc_bits);
-    skip_codes (reader, has_bottom);
+    bc_skip_codes (reader, has_bottom);
   } else if (sps->has_poc_deltas) {
-    skip_codes (reader, 1 + has_bottom);
+    bc_skip_codes (reader, 1 + has_bottom);
   }
 }
 
 static void
 skip_weights (BcBitReader *reader, bool has_chroma, int n_references)
 {
-  skip_codes (reader, 1 + has_chroma);
+  bc_skip_codes (reader, 1 + has_chroma);
   for (int i = 0; i < n_references; i++) {
-    skip_codes (reader, 2 * (int) bc_get_bits (reader, 1));
-    skip_codes (reader, 4 * (int) bc_get_bits (reader, has_chroma));
+    bc_skip_codes (reader, 2 * (int) bc_get_bits (reader, 1));
+    bc_skip_codes (reader, 4 * (int) bc_get_bits (reader, has_chroma));
   }
 }
 
@@ -135,7 +125,7 @@ skip_marking (BcBitReader *reader, bool is_idr)
   } else if (bc_get_bits (reader, 1)) {
     for (uint32_t operation; !reader->failed && (operation = bc_get_ue (reader)) != 0;) {
       reader->failed |= operation >= sizeof n_arguments;
-      skip_codes (reader, n_arguments[operation % sizeof n_arguments]);
+      bc_skip_codes (reader, n_arguments[operation % sizeof n_arguments]);
     }
   }
 }
@@ -168,9 +158,9 @@ bc_h264_slice_read (const BcH264ParameterSets *sets, BcNal slice)
   if (!sps->frame_mbs_only && bc_get_bits (&reader, 1))
     facts.parity = bc_get_bits (&reader, 1) ? BC_PARITY_BOTTOM : BC_PARITY_TOP;
 
-  skip_codes (&reader, is_idr); /* idr_pic_id */
+  bc_skip_codes (&reader, is_idr); /* idr_pic_id */
   skip_picture_order (&reader, sps, pps->has_bottom_poc && facts.parity == BC_PARITY_FRAME);
-  skip_codes (&reader, pps->has_redundant_count);
+  bc_skip_codes (&reader, pps->has_redundant_count);
   if (is_inter)
     read_references (&reader, sps, pps, type == SLICE_B, facts.n_references);
   if (is_reference)
@@ -181,7 +171,7 @@ bc_h264_slice_read (const BcH264ParameterSets *sets, BcNal slice)
   if (pps->is_known && !reader.failed)
     facts.qp = MAX (qp, 0);
   if (pps->has_deblocking_control && bc_get_ue (&reader) != 1)
-    skip_codes (&reader, 2);
+    bc_skip_codes (&reader, 2);
   facts.header_bits = reader.position;
   return facts;
 }

@@ -5,15 +5,6 @@
 
 #define MAX_SIDE_MBS 4096
 
-static int
-get_ue_below (BcBitReader *reader, uint32_t limit)
-{
-  const uint32_t value = bc_get_ue (reader);
-
-  reader->failed |= value >= limit;
-  return value < limit ? (int) value : 0;
-}
-
 static bool
 has_chroma_format (int profile_idc)
 {
@@ -55,9 +46,9 @@ read_chroma_format (BcBitReader *reader, BcH264SpsFacts *sps)
 static void
 read_picture_order (BcBitReader *reader, BcH264SpsFacts *sps)
 {
-  sps->poc_type = get_ue_below (reader, 3);
+  sps->poc_type = bc_get_ue_up_to (reader, 2);
   if (sps->poc_type == 0) {
-    sps->poc_bits = get_ue_below (reader, 13) + 4;
+    sps->poc_bits = bc_get_ue_up_to (reader, 12) + 4;
   } else if (sps->poc_type == 1) {
     sps->has_poc_deltas = !bc_get_bits (reader, 1);
     bc_get_se (reader); /* offset_for_non_ref_pic */
@@ -75,15 +66,15 @@ bc_h264_sps_read (BcBitReader *reader, BcH264SpsFacts *sps)
   };
   bc_get_bits (reader, 8); /* constraint flags */
   sps->level_idc = (int) bc_get_bits (reader, 8);
-  sps->id = get_ue_below (reader, BC_H264_MAX_SPS);
+  sps->id = bc_get_ue_up_to (reader, BC_H264_MAX_SPS - 1);
   if (has_chroma_format (sps->profile_idc))
     read_chroma_format (reader, sps);
-  sps->frame_num_bits = get_ue_below (reader, 13) + 4;
+  sps->frame_num_bits = bc_get_ue_up_to (reader, 12) + 4;
   read_picture_order (reader, sps);
-  sps->max_num_ref_frames = get_ue_below (reader, 17);
+  sps->max_num_ref_frames = bc_get_ue_up_to (reader, 16);
   bc_get_bits (reader, 1); /* gaps_in_frame_num_value_allowed_flag */
-  sps->width_mbs = get_ue_below (reader, MAX_SIDE_MBS) + 1;
-  sps->height_mbs = get_ue_below (reader, MAX_SIDE_MBS) + 1;
+  sps->width_mbs = bc_get_ue_up_to (reader, MAX_SIDE_MBS - 1) + 1;
+  sps->height_mbs = bc_get_ue_up_to (reader, MAX_SIDE_MBS - 1) + 1;
   sps->frame_mbs_only = bc_get_bits (reader, 1);
   if (!sps->frame_mbs_only) {
     sps->height_mbs *= 2;

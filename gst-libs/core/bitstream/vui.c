@@ -29,22 +29,6 @@ static const uint8_t aspect_ratios[][2] = { { 1, 1 }, { 12, 11 }, { 10, 11 }, { 
   { 40, 33 }, { 24, 11 }, { 20, 11 }, { 32, 11 }, { 80, 33 }, { 18, 11 }, { 15, 11 }, { 64, 33 },
   { 160, 99 }, { 4, 3 }, { 3, 2 }, { 2, 1 } };
 
-static int
-get_bounded (BcBitReader *reader, uint32_t most)
-{
-  const uint32_t value = bc_get_ue (reader);
-
-  reader->failed |= value > most;
-  return reader->failed ? 0 : (int) value;
-}
-
-static void
-skip_codes (BcBitReader *reader, int count)
-{
-  while (count-- > 0)
-    bc_get_ue (reader);
-}
-
 /* Returns whether there were any. */
 static bool
 read_hrd_parameters (BcBitReader *reader, OldSps *sps)
@@ -54,7 +38,7 @@ read_hrd_parameters (BcBitReader *reader, OldSps *sps)
 
   if (!bc_get_bits (reader, 1))
     return false;
-  count = get_bounded (reader, MAX_CPB_COUNT - 1) + 1;
+  count = bc_get_ue_up_to (reader, MAX_CPB_COUNT - 1) + 1;
   rate_scale = (int) bc_get_bits (reader, 4);
   size_scale = (int) bc_get_bits (reader, 4);
   while (count-- > 0) {
@@ -80,7 +64,7 @@ bc_vui_skip_signal (BcBitReader *reader)
   if (bc_get_bits (reader, 1) && (bc_get_bits (reader, 5) & 1)) /* signal type, colour */
     bc_get_bits (reader, 24);
   if (bc_get_bits (reader, 1)) /* chroma location */
-    skip_codes (reader, 2);
+    bc_skip_codes (reader, 2);
 }
 
 static void
@@ -101,8 +85,8 @@ read_vui (BcBitReader *reader, OldSps *sps)
   sps->restriction = reader->position;
   if (bc_get_bits (reader, 1)) {
     bc_get_bits (reader, 1);
-    skip_codes (reader, 5);
-    sps->dpb_frames = get_bounded (reader, MAX_DPB_FRAMES);
+    bc_skip_codes (reader, 5);
+    sps->dpb_frames = bc_get_ue_up_to (reader, MAX_DPB_FRAMES);
   }
   sps->restriction_end = reader->position;
 }
