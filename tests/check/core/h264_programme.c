@@ -192,7 +192,6 @@ GST_START_TEST (test_a_ticker_is_followed)
   bc_run_pull (run, true);
 
   const double share = (double) bc_run_bytes (run, 1, 8) / (double) bc_run_bytes (run, 0, 1);
-  g_print ("ticker %.2f\n", share); // DBG
   fail_unless (share < 0.75, "%.2f of the key frame's bytes", share);
 }
 GST_END_TEST
@@ -210,7 +209,6 @@ GST_START_TEST (test_quality_does_not_sag_before_a_key_frame)
   bc_run_shoot (run, &shot, 48);
 
   const double loss = 10 * log10 (bc_run_error (run, 47, 1) / bc_run_error (run, 20, 8));
-  g_print ("sag %.2f\n", loss); // DBG
   fail_unless (loss < 1.5, "%.1f dB worse", loss);
 }
 GST_END_TEST

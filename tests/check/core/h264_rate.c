@@ -127,7 +127,6 @@ GST_START_TEST (test_repeated_frames_do_not_rock_the_quantiser)
   const BcRunUnit *units = (const BcRunUnit *) run->units->data;
   for (int i = n_settling; i < n_frames; i++)
     steps += fabs (units[i].qp - units[i - 1].qp) / (n_frames - n_settling);
-  g_print ("rock %.2f\n", steps); // DBG
   fail_unless (steps < 2, "%.1f QPs from frame to frame", steps);
 }
 GST_END_TEST
@@ -153,7 +152,6 @@ GST_START_TEST (test_the_quantiser_feels_its_way_down)
   const BcRunUnit *units = (const BcRunUnit *) run->units->data;
   for (guint i = 2; i < run->units->len; i++)
     fall = MAX (fall, units[i - 1].qp - units[i].qp);
-  g_print ("fall %.2f\n", fall); // DBG
   fail_unless (fall < 6.5, "it fell by %.1f at once", fall);
 }
 GST_END_TEST
@@ -181,7 +179,6 @@ GST_START_TEST (test_a_short_buffer_is_ready_for_a_cut)
         fullness + settings.bitrate / BC_RUN_FPS - 8.0 * (double) bc_run_bytes (run, (int) i, 1));
     sum += i >= 20 ? fullness / settings.buffer_size : 0;
   }
-  g_print ("full %.2f\n", sum / 20); // DBG
   fail_unless (sum / 20 > 0.7, "it is %.2f full", sum / 20);
 }
 GST_END_TEST
