@@ -1,10 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "core/bitstream/level.h"
 
-/* Table A-4. */
-#define FIRST_INTERLACED_LEVEL 21
-#define LAST_INTERLACED_LEVEL 41
-
 #define RAW_MB_BYTES 384
 #define MAX_DPB_FRAMES 16
 
@@ -70,8 +66,8 @@ allows (const Level *level, const BcH264Demands *demands)
       mbs * demands->dpb_frames <= level->dpb_mbs && demands->bitrate <= level->bitrate * factor &&
       demands->buffer_size <= level->buffer_size * factor &&
       (!demands->interlaced ||
-          (level->level_idc >= FIRST_INTERLACED_LEVEL &&
-              level->level_idc <= LAST_INTERLACED_LEVEL));
+          (level->level_idc >= BC_H264_LOWEST_INTERLACED_LEVEL &&
+              level->level_idc <= BC_H264_HIGHEST_INTERLACED_LEVEL));
 }
 
 BcH264Levels

@@ -13,6 +13,9 @@ enum {
 };
 
 #define BC_H264_HIGHEST_LEVEL 62
+/* Table A-4. */
+#define BC_H264_LOWEST_INTERLACED_LEVEL 21
+#define BC_H264_HIGHEST_INTERLACED_LEVEL 41
 
 /* What a stream asks of a decoder. A zero asks nothing. */
 typedef struct {
@@ -64,5 +67,6 @@ int bc_h264_level_dpb_frames (int level_idc, int frame_mbs);
  * seconds, in a stream's first frame. SIZE_MAX in the profiles that have no such limit. */
 size_t bc_h264_level_unit_bytes (int level_idc, int profile_idc, int frame_mbs, double seconds);
 
-/* Vertical motion vectors lie in [-range, range) luma frame rows. */
+/* Vertical motion vectors lie in [-range, range) luma frame rows. Levels 6 and above would allow
+ * more. */
 int bc_h264_level_mv_range (int level_idc);

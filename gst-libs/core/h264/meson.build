@@ -14,7 +14,6 @@ core_sources += files(
   'census/slice.c',
   'mb/macroblock.c',
   'mb/mv_predict.c',
-  
   'mb/quantise.c',
   'plan/activity.c',
   'plan/curve.c',

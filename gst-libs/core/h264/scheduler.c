@@ -19,10 +19,16 @@ struct BcH264Scheduler {
 
   GMutex lock;                     /* for all below */
   Entry entries[BC_H264_MAX_JOBS]; /* oldest first */
-  int n_entries, n_running;
+  int n_entries;
   bool is_halted, caller_waits;
   GPtrArray *spare_coders;
 };
+
+static int
+count_running (const Entry *entry)
+{
+  return entry->coder ? bc_h264_picture_coder_count_running (entry->coder) : 0;
+}
 
 static bool
 find_task_of (BcH264Scheduler *self, Entry *entry, BcH264Task *task)
@@ -47,8 +53,7 @@ find_task (BcH264Scheduler *self, BcH264Task *task)
 
   for (int i = 0; i < self->n_entries && least > 0 && !self->is_halted; i++) {
     Entry *entry = &self->entries[i];
-    const int rank = (entry->awaited ? BC_MAX_THREADS : 0) +
-        (entry->coder ? bc_h264_picture_coder_count_running (entry->coder) : 0);
+    const int rank = (entry->awaited ? BC_MAX_THREADS : 0) + count_running (entry);
 
     if (!entry->is_done && rank < least && find_task_of (self, entry, task))
       least = rank;
@@ -87,7 +92,6 @@ run_task (BcH264Scheduler *self)
   if (!find_task (self, &task))
     return false;
   bc_h264_task_begin (&task);
-  self->n_running++;
 
   /* Each thread that gets a task calls the next. */
   const bool has_more = self->errand.workers && find_task (self, &next);
@@ -101,7 +105,6 @@ run_task (BcH264Scheduler *self)
   bc_h264_task_run (&task);
   g_mutex_lock (&self->lock);
 
-  self->n_running--;
   if (bc_h264_task_end (&task))
     end_job (self, task.coder);
   if (self->is_halted)
@@ -207,8 +210,9 @@ bc_h264_scheduler_abandon (BcH264Scheduler *self)
 {
   g_mutex_lock (&self->lock);
   self->is_halted = true;
-  while (self->n_running > 0)
-    wait_for_change (self);
+  for (int i = 0; i < self->n_entries; i++)
+    while (count_running (&self->entries[i]) > 0)
+      wait_for_change (self);
   for (int i = 0; i < self->n_entries; i++)
     if (self->entries[i].coder)
       g_ptr_array_add (self->spare_coders, self->entries[i].coder);

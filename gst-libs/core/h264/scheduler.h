@@ -5,8 +5,6 @@
 
 #include "core/h264/picture_coder.h"
 
-#define BC_H264_MAX_JOBS (2 * (BC_H264_MAX_OVERLAP + 1))
-
 typedef struct BcH264Scheduler BcH264Scheduler;
 
 BcH264Scheduler *bc_h264_scheduler_new (const BcH264Tools *tools, const BcH264Settings *settings,

@@ -4,8 +4,6 @@
 #include "core/bitstream/level.h"
 #include "core/h264/effort.h"
 
-#define HIGHEST_LEVEL 62
-#define HIGHEST_FIELD_LEVEL 41
 /* An anchor takes most of the bits of its run, all at once, so the buffer must hold a whole run. */
 #define RUN_PER_BUFFER 0.9
 
@@ -18,7 +16,7 @@ choose_bframes (const BcH264Settings *settings)
     return 0;
   if (chosen < 0) {
     chosen = bc_h264_preset_choices (settings->preset)->bframes;
-    if (settings->rate_mode != BC_H264_RATE_CQP)
+    if (bc_h264_has_buffer (settings))
       chosen = (int) CLAMP (
           RUN_PER_BUFFER * settings->buffer_size / bc_h264_frame_bits (settings) - 1, 0, chosen);
   }
@@ -59,7 +57,7 @@ count_dpb_frames (const BcH264Sequence *sequence)
 static int
 find_level (const BcH264Settings *settings, const BcH264Sequence *sequence)
 {
-  const bool is_bounded = settings->rate_mode != BC_H264_RATE_CQP;
+  const bool is_bounded = bc_h264_has_buffer (settings);
   const int level = bc_h264_level_find (&(BcH264Demands){
       .mb_width = sequence->mb_width,
       .mb_height = sequence->frame_mb_height,
@@ -72,7 +70,7 @@ find_level (const BcH264Settings *settings, const BcH264Sequence *sequence)
       .profile_idc = settings->profile_idc,
   });
 
-  return level ? level : HIGHEST_LEVEL;
+  return level ? level : BC_H264_HIGHEST_LEVEL;
 }
 
 static void
@@ -88,10 +86,10 @@ set_bframes (BcH264Sequence *sequence, const BcH264Settings *settings, int bfram
 static void
 fit_hierarchy (BcH264Sequence *sequence, const BcH264Settings *settings)
 {
-  int highest = settings->max_level_idc ? settings->max_level_idc : HIGHEST_LEVEL;
+  int highest = settings->max_level_idc ? settings->max_level_idc : BC_H264_HIGHEST_LEVEL;
 
   if (sequence->has_fields)
-    highest = MIN (highest, HIGHEST_FIELD_LEVEL);
+    highest = MIN (highest, BC_H264_HIGHEST_INTERLACED_LEVEL);
   set_bframes (sequence, settings, 0);
   highest = MAX (highest, sequence->level_idc);
   set_bframes (sequence, settings, choose_bframes (settings));
@@ -129,6 +127,6 @@ bc_h264_sequence (const BcH264Settings *settings)
   sequence.poc_bits = sequence.bframes
       ? bc_clip (bc_log2 (settings->key_int_max - 1) + 2, 4 + sequence.reorder_depth, 16)
       : 4;
-  sequence.mv_range_y = MIN (bc_h264_level_mv_range (sequence.level_idc), 512);
+  sequence.mv_range_y = bc_h264_level_mv_range (sequence.level_idc);
   return sequence;
 }

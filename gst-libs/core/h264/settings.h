@@ -10,7 +10,9 @@
 /* Frames kept for reference, and pictures in one reference list. */
 #define BC_H264_MAX_STORED 6
 #define BC_H264_MAX_REFS 3
+/* Frames under way beside the one that is due, and the pictures of them all. */
 #define BC_H264_MAX_OVERLAP 3
+#define BC_H264_MAX_JOBS (2 * (BC_H264_MAX_OVERLAP + 1))
 
 typedef enum {
   BC_H264_PRESET_SUPERFAST,
@@ -66,6 +68,12 @@ typedef struct {
   int n_slices;           /* in each picture; 0 counts as 1 */
   int n_threads;          /* 0 is one a core */
 } BcH264Settings;
+
+static inline bool
+bc_h264_has_buffer (const BcH264Settings *settings)
+{
+  return settings->rate_mode != BC_H264_RATE_CQP;
+}
 
 /* What arrives in the decoder's buffer in the time of a frame. */
 static inline double

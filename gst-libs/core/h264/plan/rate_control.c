@@ -46,6 +46,7 @@
 /* What a picture finds. */
 typedef struct {
   double fullness, detail_qp;
+  double bits_before; /* of the pending pictures that come first */
 } Outset;
 
 void
@@ -149,25 +150,24 @@ outset_after (
   outset.fullness = MIN (outset.fullness - bits - picture->extra_bits +
           settings->bitrate * control->duration / n_pictures,
       settings->buffer_size);
+  outset.bits_before += bits;
   if (picture->nth == n_pictures - 1)
     outset.detail_qp = bc_h264_detail_after (picture->plan, picture->qp, outset.detail_qp);
   return outset;
 }
 
-/* After the pending pictures, which take `*guessed` bits if the model is right. */
+/* After the pending pictures, if the model is right. */
 static Outset
-forecast_outset (const BcH264RateControl *control, double *guessed)
+forecast_outset (const BcH264RateControl *control)
 {
-  Outset outset = { control->fullness, control->detail_qp };
+  Outset outset = { control->fullness, control->detail_qp, 0 };
 
-  *guessed = 0;
   for (const BcH264Pending *picture = control->pending;
        picture < control->pending + control->n_pending; picture++) {
     const double bits = bc_h264_size_model_bits (
         &control->model, picture->plan, picture->nth, picture->qp, outset.detail_qp);
 
     outset = outset_after (control, outset, picture, bits);
-    *guessed += bits;
   }
   return outset;
 }
@@ -175,8 +175,7 @@ forecast_outset (const BcH264RateControl *control, double *guessed)
 bool
 bc_h264_rate_control_can_guess (const BcH264RateControl *control)
 {
-  const bool has_buffer = control->settings->rate_mode != BC_H264_RATE_CQP;
-  double guessed;
+  const bool has_buffer = bc_h264_has_buffer (control->settings);
 
   for (const BcH264Pending *picture = control->pending;
        picture < control->pending + control->n_pending; picture++) {
@@ -185,8 +184,9 @@ bc_h264_rate_control_can_guess (const BcH264RateControl *control)
         (has_buffer && !picture->plan->is_fresh && picture->qp < control->detail_qp - BOLD_QPS))
       return false;
   }
-  forecast_outset (control, &guessed);
-  return !has_buffer || (control->n_doubtful == 0 && guessed <= GUESSED_SHARE * control->fullness);
+  return !has_buffer ||
+      (control->n_doubtful == 0 &&
+          forecast_outset (control).bits_before <= GUESSED_SHARE * control->fullness);
 }
 
 /* What the next frame must leave in the buffer. A forecast that only asks for a good end would
@@ -259,7 +259,7 @@ bc_h264_rate_control_plan (BcH264RateControl *control, const BcH264Outlook *outl
 {
   const BcH264Plan *plan = &outlook->plans[0];
 
-  if (control->settings->rate_mode == BC_H264_RATE_CQP)
+  if (!bc_h264_has_buffer (control->settings))
     return;
 
   const int horizon = choose_horizon (control->settings);
@@ -275,7 +275,7 @@ bc_h264_rate_control_plan (BcH264RateControl *control, const BcH264Outlook *outl
     bc_h264_size_model_doubt (&control->model);
   foresee (outlook, &typical, control->future, horizon);
 
-  const Outset outset = forecast_outset (control, &(double){ 0 });
+  const Outset outset = forecast_outset (control);
 
   if (is_affordable (control, outset, horizon, low))
     high = low;
@@ -292,7 +292,7 @@ BcH264Budget
 bc_h264_rate_control_budget (
     BcH264RateControl *control, const BcH264Plan *plan, int nth, double extra_bits)
 {
-  const bool has_buffer = control->settings->rate_mode != BC_H264_RATE_CQP;
+  const bool has_buffer = bc_h264_has_buffer (control->settings);
   const double most = most_picture_bits (plan->source), wanted = control->base_qp + plan->qp_offset;
   BcH264Budget budget = { .qp = bc_clip ((int) lrint (wanted), 0,
                               has_buffer ? BC_H264_MINIMAL_QP - 2 : BC_H264_MAX_QP),
@@ -300,7 +300,7 @@ bc_h264_rate_control_budget (
     .hard_limit = most - extra_bits };
 
   if (has_buffer) {
-    const Outset outset = forecast_outset (control, &(double){ 0 });
+    const Outset outset = forecast_outset (control);
 
     budget.fraction = bc_clip ((int) lrint (4 * (wanted - budget.qp)), -2, 2);
     budget.expected = bc_h264_size_model_bits (
@@ -310,7 +310,7 @@ bc_h264_rate_control_budget (
     budget.soft_limit =
         MIN (0.9 * budget.hard_limit, budget.expected + (budget.hard_limit - budget.expected) / 2);
   }
-  g_assert (control->n_pending < (int) G_N_ELEMENTS (control->pending));
+  g_assert (control->n_pending < BC_H264_MAX_JOBS);
   control->pending[control->n_pending++] =
       (BcH264Pending){ plan, nth, budget.qp + budget.fraction / 4.0, extra_bits };
   return budget;
@@ -321,7 +321,7 @@ bc_h264_rate_control_limit (const BcH264RateControl *control)
 {
   const double most = most_picture_bits (control->pending->plan->source);
 
-  return (control->settings->rate_mode == BC_H264_RATE_CQP ? most : MIN (control->fullness, most)) -
+  return (bc_h264_has_buffer (control->settings) ? MIN (control->fullness, most) : most) -
       control->pending->extra_bits;
 }
 
@@ -348,7 +348,7 @@ bc_h264_rate_control_spend (BcH264RateControl *control, double qp, double bits)
   control->pending->qp = qp;
 
   const Outset outset = outset_after (
-      control, (Outset){ control->fullness, control->detail_qp }, control->pending, bits);
+      control, (Outset){ control->fullness, control->detail_qp, 0 }, control->pending, bits);
 
   control->fullness = outset.fullness;
   control->detail_qp = outset.detail_qp;

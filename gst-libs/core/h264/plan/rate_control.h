@@ -31,7 +31,7 @@ typedef struct {
   const BcH264Settings *settings;
   BcH264SizeModel model;
   double fullness; /* bits in the buffer as the next picture is removed, pending or not */
-  BcH264Pending pending[2 * (BC_H264_MAX_OVERLAP + 1)]; /* oldest first */
+  BcH264Pending pending[BC_H264_MAX_JOBS]; /* oldest first */
   int n_pending;
   double base_qp;
   double detail_qp;   /* see size_model.h */

@@ -130,13 +130,14 @@ bc_h264_size_model_learn (BcH264SizeModel *model, const BcH264Plan *plan, int nt
     double detail_qp, double bits)
 {
   const Terms terms = find_terms (model, plan, nth, qp, detail_qp);
-  /* Sizes below a bit for each macroblock are mostly chance. */
+  /* Sizes below a quarter of a bit for each macroblock are mostly chance. */
   const double chance = 0.25 * bc_h264_frame_mbs (model->sequence);
   const double forecast = sum_of (&terms) + chance, surprise = log ((bits + chance) / forecast);
   double parts[BC_H264_N_FACTORS] = { [BC_H264_FACTOR_INTRA] = terms.intra / forecast,
     [BC_H264_FACTOR_DETAIL] = terms.detail / forecast,
     [BC_H264_FACTOR_CHANGE] = plan->is_fresh ? 0 : terms.change / forecast };
-  double explained = 0, variance = 0;
+  const double explained = (terms.intra + terms.change + terms.detail) / forecast;
+  double variance = 0;
 
   parts[terms.layer] = terms.change / forecast;
   for (int i = 0; i < BC_H264_N_FACTORS; i++) {
@@ -147,7 +148,6 @@ bc_h264_size_model_learn (BcH264SizeModel *model, const BcH264Plan *plan, int nt
     model->doubts[i] += drift * parts[i];
     variance += parts[i] * parts[i] * model->doubts[i];
   }
-  explained = (terms.intra + terms.change + terms.detail) / forecast;
   /* The further the forecast is out, the less the parts can be trusted to say who is to blame. */
   variance += SCATTER + (1 - explained) * surprise * surprise;
   for (int i = 0; i < BC_H264_N_FACTORS; i++) {

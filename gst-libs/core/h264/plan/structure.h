@@ -7,7 +7,7 @@
 
 #define BC_H264_PATCH_GRID 24
 
-/* Starts out zeroed. */
+/* Starts out zeroed, but for `had_fields`, which favours fields for the first frame. */
 typedef struct {
   uint8_t patches[BC_H264_PATCH_GRID * BC_H264_PATCH_GRID][8][8]; /* of the frame before */
   bool had_fields;

@@ -2,9 +2,8 @@
 #include "core/h264/syntax/headers.h"
 
 #include "core/bitstream/bits.h"
+#include "core/bitstream/level.h"
 #include "core/bitstream/nal.h"
-
-enum { PROFILE_MAIN = 77, PROFILE_HIGH = 100, PROFILE_HIGH_10 = 110, PROFILE_HIGH_422 = 122 };
 
 static void
 append_nal (GByteArray *out, int ref_idc, int type, const uint8_t *rbsp, size_t size)
@@ -36,10 +35,10 @@ put_vui (BcBitWriter *bits, const BcH264Settings *settings, const BcH264Sequence
 static int
 profile_idc (const BcH264Sequence *sequence)
 {
-  return sequence->chroma_height == 16 ? PROFILE_HIGH_422
-      : sequence->depth > 8            ? PROFILE_HIGH_10
-      : sequence->has_8x8              ? PROFILE_HIGH
-                                       : PROFILE_MAIN;
+  return sequence->chroma_height == 16 ? BC_H264_PROFILE_HIGH_422
+      : sequence->depth > 8            ? BC_H264_PROFILE_HIGH_10
+      : sequence->has_8x8              ? BC_H264_PROFILE_HIGH
+                                       : BC_H264_PROFILE_MAIN;
 }
 
 static void
@@ -50,7 +49,7 @@ put_sps (BcBitWriter *bits, const BcH264Settings *settings, const BcH264Sequence
   const int crop_right = (sequence->mb_width * 16 - settings->width) / 2;
   const int crop_bottom = (sequence->frame_mb_height * 16 - settings->height) /
       (16 / sequence->chroma_height << sequence->has_fields);
-  const bool is_main = profile_idc (sequence) == PROFILE_MAIN;
+  const bool is_main = profile_idc (sequence) == BC_H264_PROFILE_MAIN;
 
   bc_put_bits (bits, 8, profile_idc (sequence));
   bc_put_bits (bits, 8, is_main << 6); /* constraint flags */
