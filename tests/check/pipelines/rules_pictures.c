@@ -151,6 +151,24 @@ GST_START_TEST (test_strides_and_offsets_are_honoured)
 }
 GST_END_TEST
 
+/* As from a decoder that describes all that it coded, and leaves the cropping to the caps. */
+GST_START_TEST (test_a_video_meta_may_describe_a_larger_picture)
+{
+  const GstVideoInfo info = bc_test_info (SUBJECT->format, 96, 54, BOTTOM_FIRST);
+  const GstVideoInfo larger = bc_test_info (SUBJECT->format, 960, 64, BOTTOM_FIRST);
+  g_autoptr (BcRig) rig = bc_rig_new (SUBJECT, &info, NULL);
+
+  for (int i = 0; i < 3; i++) {
+    GstBuffer *input = bc_test_scene (&larger, i, 3);
+
+    gst_buffer_add_video_meta_full (input, 0, SUBJECT->format, larger.width, larger.height,
+        GST_VIDEO_INFO_N_PLANES (&larger), (gsize *) larger.offset, (gint *) larger.stride);
+    bc_rig_push (rig, input);
+  }
+  assert_shows_scene (rig, 3);
+}
+GST_END_TEST
+
 static int
 paint_red_and_blue_fields (int component, int x, int y, gconstpointer data)
 {
@@ -300,6 +318,7 @@ rules_pictures_suite (void)
   bc_subjects_add_test (tests, test_filters_take_every_decoder_format, BC_SUBJECT_FILTER);
   bc_subjects_add_test (tests, test_sizes_work_or_fail_in_negotiation, 0);
   bc_subjects_add_test (tests, test_strides_and_offsets_are_honoured, 0);
+  bc_subjects_add_test (tests, test_a_video_meta_may_describe_a_larger_picture, BC_SUBJECT_CODED);
   bc_subjects_add_test (tests, test_no_colour_leaks_between_fields, 0);
   bc_subjects_add_test (tests, test_threads_do_not_change_the_result, 0);
   bc_subjects_add_test (tests, test_the_instruction_set_does_not_change_the_result, 0);

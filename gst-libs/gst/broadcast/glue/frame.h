@@ -21,6 +21,15 @@
 /* By the caps, then by the buffer's flags where the caps are "mixed" or name no field order. */
 BcScan gst_bc_buffer_scan (GstBuffer *buffer, const GstVideoInfo *info);
 
+/* A frame is mapped at the size in its video meta, which may be larger than that of its caps. This
+ * cuts it to the latter; all else here takes the frame's size as it finds it. */
+static inline void
+gst_bc_frame_cut (GstVideoFrame *frame, const GstVideoInfo *info)
+{
+  frame->info.width = info->width;
+  frame->info.height = info->height;
+}
+
 /* Rows of a component. Interlaced 4:2:0 rounds up to whole field rows (244 at 486 lines), where
  * the buffer has room for them; GStreamer's P010 has none, so its bottom field is a row short. */
 int gst_bc_frame_rows (const GstVideoFrame *frame, int component);

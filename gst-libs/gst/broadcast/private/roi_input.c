@@ -58,6 +58,7 @@ gst_bc_roi_input_new (GstVideoCodecFrame *frame, const GstVideoInfo *info,
 
   if (!gst_video_frame_map (&samples, info, frame->input_buffer, GST_MAP_READ))
     return NULL;
+  gst_bc_frame_cut (&samples, info);
   if (coded->height > info->height) {
     GstVideoFrame source = samples;
     gboolean padded;
@@ -69,9 +70,6 @@ gst_bc_roi_input_new (GstVideoCodecFrame *frame, const GstVideoInfo *info,
     if (!padded)
       return NULL;
   }
-  /* A video meta may describe a larger picture than the caps do. */
-  samples.info.width = coded->width;
-  samples.info.height = coded->height;
 
   input = g_new0 (GstBcRoiInput, 1);
   input->frame = frame;
