@@ -15,6 +15,7 @@
 #include "gst/broadcast/gstbcblockinfometa.h"
 #include "gst/broadcast/gstbcenhancementmeta.h"
 #include "gst/broadcast/private/roi_encoder.h"
+#include "gst/broadcast/private/roi_format.h"
 
 enum {
   PROP_REGIONS = 1,
@@ -88,23 +89,43 @@ gst_bc_roi_encoder_flush (GstVideoEncoder *encoder)
   return TRUE;
 }
 
+/* GstVideoEncoder ignores new caps if their GstVideoInfo is the same, though that does not hold all
+ * that the stream says. So the info that it compares with is made to differ, in an unused member.
+ */
+static void
+notice_caps (GstBcRoiEncoderPrivate *priv, GstEvent *event)
+{
+  GstCaps *caps;
+
+  gst_event_parse_caps (event, &caps);
+  if (priv->input_state && gst_bc_roi_caps_differ_beyond_info (priv->input_state->caps, caps))
+    priv->input_state->info.views = -1;
+}
+
+/* With no frames held there is nothing to drain, and the segment costs no key frame. */
+static void
+begin_segment (GstBcRoiEncoder *self, GstEvent *event)
+{
+  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (self);
+  const GstSegment *segment;
+
+  gst_event_parse_segment (event, &segment);
+  GST_VIDEO_ENCODER_STREAM_LOCK (self);
+  if (!g_queue_is_empty (&priv->inputs))
+    gst_bc_roi_drain_sequence (self);
+  priv->n_seen = 0;
+  gst_bc_roi_times_forget (&priv->times);
+  gst_bc_roi_anticipate_output_segment (GST_VIDEO_ENCODER (self), segment, 0);
+  GST_VIDEO_ENCODER_STREAM_UNLOCK (self);
+}
+
 static gboolean
 gst_bc_roi_encoder_sink_event (GstVideoEncoder *encoder, GstEvent *event)
 {
-  GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (encoder);
-
-  if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
-    const GstSegment *segment;
-
-    gst_event_parse_segment (event, &segment);
-    GST_VIDEO_ENCODER_STREAM_LOCK (encoder);
-    if (!g_queue_is_empty (&priv->inputs))
-      gst_bc_roi_drain_sequence (GST_BC_ROI_ENCODER (encoder));
-    priv->n_seen = 0;
-    gst_bc_roi_times_forget (&priv->times);
-    gst_bc_roi_anticipate_output_segment (encoder, segment, 0);
-    GST_VIDEO_ENCODER_STREAM_UNLOCK (encoder);
-  }
+  if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS)
+    notice_caps (gst_bc_roi_private (encoder), event);
+  else if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT)
+    begin_segment (GST_BC_ROI_ENCODER (encoder), event);
   return GST_VIDEO_ENCODER_CLASS (gst_bc_roi_encoder_parent_class)->sink_event (encoder, event);
 }
 

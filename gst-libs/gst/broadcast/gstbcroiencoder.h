@@ -254,8 +254,9 @@ typedef struct {
  *   gst_bc_roi_encoder_finish_picture(). Without it, each new rate starts a sequence, and the
  *   buffer counts frames instead of their times.
  *
- * A subclass codes sequences of closed groups of pictures. New caps, a new segment, a flush and new
- * HRD parameters each start another. All functions are called with the stream lock held.
+ * A subclass codes sequences of closed groups of pictures. New caps, a flush, new HRD parameters
+ * and a new segment that finds frames held each start another. No two calls overlap: they come from
+ * the streaming thread or, for @end, after that has stopped.
  */
 struct _GstBcRoiEncoderClass {
   GstVideoEncoderClass parent_class;

@@ -17,6 +17,20 @@ gst_bc_roi_mend_info (GstVideoCodecState *input)
     input->info.chroma_site = site;
 }
 
+gboolean
+gst_bc_roi_caps_differ_beyond_info (const GstCaps *a, const GstCaps *b)
+{
+  static const gchar *const fields[] = { "chroma-site", "mastering-display-info",
+    "content-light-level" };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (fields); i++) {
+    if (g_strcmp0 (gst_structure_get_string (gst_caps_get_structure (a, 0), fields[i]),
+            gst_structure_get_string (gst_caps_get_structure (b, 0), fields[i])) != 0)
+      return TRUE;
+  }
+  return FALSE;
+}
+
 static gboolean
 is_420 (const GstVideoInfo *info)
 {

@@ -7,6 +7,10 @@
 /* Mends what GstVideoInfo makes of caps: it overwrites the siting of those with no colorimetry. */
 void gst_bc_roi_mend_info (GstVideoCodecState *input);
 
+/* Whether they differ in something for the stream that GstVideoInfo loses: that siting, or the HDR
+ * metadata. */
+gboolean gst_bc_roi_caps_differ_beyond_info (const GstCaps *a, const GstCaps *b);
+
 /* The format that is coded. H.264 crops interlaced 4:2:0 by four rows at a time, so 486 become 488.
  * Caps with no frame rate are given one to plan by. */
 GstVideoInfo gst_bc_roi_coded_info (const GstVideoCodecState *input);

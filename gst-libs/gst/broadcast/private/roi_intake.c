@@ -4,6 +4,7 @@
 
 #include "gst/broadcast/glue/ancillary.h"
 #include "gst/broadcast/glue/element.h"
+#include "gst/broadcast/glue/holding.h"
 #include "gst/broadcast/private/roi_encoder.h"
 
 static GstVideoFieldOrder
@@ -204,10 +205,8 @@ gst_bc_roi_take_frame (
     GstBcRoiEncoder *self, GstVideoCodecFrame *frame, const GstBcRoiSettings *settings)
 {
   GstBcRoiEncoderPrivate *priv = gst_bc_roi_private (self);
-  const GstSegment *segment = &GST_VIDEO_ENCODER (self)->input_segment;
-  const GstClockTime running_time = segment->format == GST_FORMAT_TIME
-      ? gst_segment_to_running_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (frame->input_buffer))
-      : GST_CLOCK_TIME_NONE;
+  const GstClockTime running_time =
+      gst_bc_running_time (&GST_VIDEO_ENCODER (self)->input_segment, frame->input_buffer);
   GstFlowReturn flow = GST_FLOW_OK;
 
   gst_bc_keep_up_begin_frame (&priv->keep_up,

@@ -270,6 +270,18 @@ note_hdr (const BcSeiMessage *message, void *text)
     g_string_append_printf (text, "%02x", message->payload[i]);
 }
 
+static void
+assert_hdr (GstBuffer *frame, const gchar *expected)
+{
+  g_autoptr (GString) found = g_string_new (NULL);
+  GstMapInfo map;
+
+  fail_unless (gst_buffer_map (frame, &map, GST_MAP_READ));
+  bc_sei_foreach (BC_H264_BYTE_STREAM, map.data, map.size, note_hdr, found);
+  gst_buffer_unmap (frame, &map);
+  fail_unless_equals_string (found->str, expected);
+}
+
 GST_START_TEST (test_key_frames_have_the_hdr_metadata_once)
 {
   /* BT.2020's primaries from green on, D65, 1000 and 0.0001 cd/m2; 1000 and 400; HLG. */
@@ -282,14 +294,32 @@ GST_START_TEST (test_key_frames_have_the_hdr_metadata_once)
 
   bc_encoding_push_scene (encoding, 4, 2);
   bc_encoding_finish (encoding);
-  for (guint i = 0; i < 4; i++) {
-    g_autoptr (GString) found = g_string_new (NULL);
-    GstMapInfo map;
+  for (guint i = 0; i < 4; i++)
+    assert_hdr (encoding->output->pdata[i], i % 3 ? "" : expected);
+}
+GST_END_TEST
 
-    fail_unless (gst_buffer_map (encoding->output->pdata[i], &map, GST_MAP_READ));
-    bc_sei_foreach (BC_H264_BYTE_STREAM, map.data, map.size, note_hdr, found);
-    gst_buffer_unmap (encoding->output->pdata[i], &map);
-    fail_unless_equals_string (found->str, i % 3 ? "" : expected);
+/* As from one programme to the next. */
+GST_START_TEST (test_caps_may_change_in_their_hdr_metadata_alone)
+{
+  static const struct {
+    const gchar *caps, *level, *sei;
+  } programmes[] = { { NULL, NULL, "" },
+    { "content-light-level=(string)1000:400", "1000:400", " 144:03e80190" },
+    { "content-light-level=(string)600:200", "600:200", " 144:025800c8" }, { NULL, NULL, "" } };
+  g_autoptr (BcEncoding) encoding = bc_encoding_new (64, 64, NULL, "bitrate=300 tune=zerolatency");
+
+  for (gsize i = 0; i < G_N_ELEMENTS (programmes); i++) {
+    g_autoptr (GstCaps) caps = NULL;
+
+    bc_encoding_set_format (encoding, 64, 64, programmes[i].caps);
+    bc_encoding_push_scene (encoding, 2, 2);
+    bc_encoding_collect (encoding);
+    assert_hdr (encoding->output->pdata[2 * i], programmes[i].sei);
+    caps = gst_pad_get_current_caps (encoding->harness->sinkpad);
+    fail_unless_equals_string (
+        gst_structure_get_string (gst_caps_get_structure (caps, 0), "content-light-level"),
+        programmes[i].level);
   }
 }
 GST_END_TEST
@@ -412,6 +442,7 @@ bc_encoder_data_tests (void)
   tcase_add_test (tests, test_each_frame_has_its_own_values_once);
   tcase_add_test (tests, test_timecode_keeps_the_stream_conforming);
   tcase_add_loop_test (tests, test_key_frames_have_the_hdr_metadata_once, 0, 2);
+  tcase_add_test (tests, test_caps_may_change_in_their_hdr_metadata_alone);
   tcase_add_test (tests, test_drop_frame_timecode_crosses_a_minute);
   tcase_add_test (tests, test_damaged_captions_give_one_warning);
   tcase_add_loop_test (tests, test_the_captions_of_many_dropped_frames_share_one_message, 0, 2);
