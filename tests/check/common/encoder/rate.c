@@ -351,25 +351,27 @@ GST_START_TEST (test_the_enhancement_takes_what_would_be_filler)
 }
 GST_END_TEST
 
+/* Properties, the words of the error, and further caps. */
+static const gchar *const impossible[][3] = {
+  { "bitrate=500 enhancement-bitrate=500", "enhancement-bitrate=500" },
+  { "bitrate=500 buffer-ms=30", "buffer-ms=30" },
+  { "bitrate=900000 buffer-ms=9000", "bitrate=900000" },
+  { "bitrate=500 max-bitrate=400", "max-bitrate=400" },
+  { "slices=5", "slices=5" },
+  { "intra-refresh=true key-int-max=1", "intra-refresh" },
+  { "bitrate=25000 ! capsfilter caps=\"video/x-h264,level=(string)3.1\"",
+      "level 3.2 for bitrate=25000" },
+  { "! capsfilter caps=\"video/x-h264,level=4\"", "level=(string)4" },
+  { "bitrate=65000", "bitrate=65000 with buffer-ms=1000 in interlaced", BC_TOP_FIRST },
+};
+
 GST_START_TEST (test_impossible_settings_are_named)
 {
-  static const gchar *const cases[][3] = {
-    { "bitrate=500 enhancement-bitrate=500", "enhancement-bitrate=500" },
-    { "bitrate=500 buffer-ms=30", "buffer-ms=30" },
-    { "bitrate=900000 buffer-ms=9000", "bitrate=900000" },
-    { "bitrate=500 max-bitrate=400", "max-bitrate=400" },
-    { "slices=5", "slices=5" },
-    { "intra-refresh=true key-int-max=1", "intra-refresh" },
-    { "bitrate=25000 ! capsfilter caps=\"video/x-h264,level=(string)3.1\"",
-        "level 3.2 for bitrate=25000" },
-    { "! capsfilter caps=\"video/x-h264,level=4\"", "level=(string)4" },
-    { "bitrate=65000", "bitrate=65000 with buffer-ms=1000 in interlaced", BC_TOP_FIRST },
-  };
   g_autoptr (BcEncoding) encoding =
-      bc_encoding_new (64, 64, cases[__i__][2], "%s", cases[__i__][0]);
+      bc_encoding_new (64, 64, impossible[__i__][2], "%s", impossible[__i__][0]);
 
   fail_if (gst_harness_push (encoding->harness, bc_encoding_next (encoding, 0)) == GST_FLOW_OK);
-  fail_unless (bc_test_count_complaints (encoding->harness, cases[__i__][1]) > 0);
+  fail_unless (bc_test_count_complaints (encoding->harness, impossible[__i__][1]) > 0);
 }
 GST_END_TEST
 
@@ -428,7 +430,7 @@ bc_encoder_rate_tests (void)
   tcase_add_loop_test (tests, test_the_enhancement_keeps_to_its_rate, 0, 2);
   tcase_add_test (tests, test_a_layer_cut_to_fit_keeps_a_true_checksum);
   tcase_add_test (tests, test_the_enhancement_takes_what_would_be_filler);
-  tcase_add_loop_test (tests, test_impossible_settings_are_named, 0, 8);
+  tcase_add_loop_test (tests, test_impossible_settings_are_named, 0, G_N_ELEMENTS (impossible));
   tcase_add_test (tests, test_an_impossible_change_leaves_the_stream_on_air);
   tcase_add_test (tests, test_a_rate_too_low_for_the_video_is_reported_once);
   return tests;
