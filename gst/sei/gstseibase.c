@@ -62,8 +62,6 @@ gst_bc_sei_base_transform_ip (GstBaseTransform *transform, GstBuffer *buffer)
   GByteArray *content;
   GstMapInfo map;
 
-  if (GST_BUFFER_IS_DISCONT (buffer))
-    class_of (self)->forget (self);
   if (!gst_buffer_map (buffer, &map, GST_MAP_READ)) {
     GST_ELEMENT_ERROR (self, RESOURCE, READ, ("Cannot map an access unit."), (NULL));
     return GST_FLOW_ERROR;

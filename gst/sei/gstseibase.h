@@ -20,7 +20,7 @@ typedef struct {
 
   /* Works on one access unit of a writable buffer. May return new content for it. */
   GByteArray *(*process) (GstBcSeiBase *base, GstBuffer *buffer, const guint8 *unit, gsize size);
-  /* Forgets the stream so far: at the start, a flush and a DISCONT. */
+  /* Forgets the stream so far: at the start, and at a flush. */
   void (*forget) (GstBcSeiBase *base);
 } GstBcSeiBaseClass;
 

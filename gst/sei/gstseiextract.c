@@ -21,6 +21,7 @@
 #include "gst/broadcast/glue/bitstream.h"
 #include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/frame.h"
+#include "gst/broadcast/glue/holding.h"
 #include "gst/broadcast/gstbcchromameta.h"
 #include "gst/broadcast/gstbcmctfmeta.h"
 #include "gst/broadcast/gstbcsei.h"
@@ -36,6 +37,7 @@ struct _GstBcSeiExtract {
   /* The verdict in force, which the stream states only now and then. No site, no verdict. */
   GstBcChromaVerdict verdict;
   gchar *site;
+  gboolean in_doubt; /* a DISCONT has come since, so this may be another stream */
   gboolean warned_of_version;
   BcH264FieldPairs slices;
 };
@@ -65,11 +67,16 @@ attach_meta (const BcSeiMessage *message, void *data)
       "%s", error->message);
 }
 
+/* Whether a sender of verdicts would state one here. A parser flags I pictures as key frames that
+ * were none to the sender, so the flag counts only while the verdict is in doubt. */
 static gboolean
-is_idr (BcNalFormat format, const guint8 *unit, gsize size)
+is_verdict_due (GstBcSeiExtract *self, GstBuffer *buffer, const guint8 *unit, gsize size)
 {
+  const BcNalFormat format = self->parent.format;
   BcNal slice;
 
+  if (self->in_doubt && !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT))
+    return TRUE;
   if (!bc_nal_find_slice (format, unit, size, &slice))
     return FALSE;
   if (format.codec == BC_CODEC_H264)
@@ -80,25 +87,19 @@ is_idr (BcNalFormat format, const guint8 *unit, gsize size)
 static void
 note_verdict (GstBcSeiExtract *self, GstBuffer *buffer, const GstBcChromaMeta *meta)
 {
-  const GstSegment *segment = &GST_BASE_TRANSFORM (self)->segment;
-  const gchar *site = meta->site ? meta->site : "";
-  GstClockTime running_time = GST_CLOCK_TIME_NONE;
+  const gchar *name = gst_bc_chroma_verdict_get_name (meta->verdict);
 
-  if (meta->verdict == self->verdict && g_strcmp0 (site, self->site) == 0)
+  if (meta->verdict == self->verdict && g_strcmp0 (meta->site, self->site) == 0)
     return;
-  GST_DEBUG_OBJECT (self, "the verdict is now %s, from \"%s\"",
-      gst_bc_chroma_verdict_get_name (meta->verdict), site);
+  GST_DEBUG_OBJECT (self, "the verdict is now %s, from \"%s\"", name, meta->site);
   self->verdict = meta->verdict;
   g_free (self->site);
-  self->site = g_strdup (site);
-
-  if (segment->format == GST_FORMAT_TIME)
-    running_time = gst_segment_to_running_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
+  self->site = g_strdup (meta->site);
   gst_element_post_message (GST_ELEMENT (self),
       gst_message_new_element (GST_OBJECT (self),
-          gst_structure_new ("chromaverdict", "verdict", G_TYPE_STRING,
-              gst_bc_chroma_verdict_get_name (meta->verdict), "site", G_TYPE_STRING, site,
-              "running-time", G_TYPE_UINT64, running_time, NULL)));
+          gst_structure_new ("chromaverdict", "verdict", G_TYPE_STRING, name, "site", G_TYPE_STRING,
+              meta->site, "running-time", G_TYPE_UINT64,
+              gst_bc_running_time (&GST_BASE_TRANSFORM (self)->segment, buffer), NULL)));
 }
 
 /* What mctfsynth can do for a picture depends on how coarsely it was coded. */
@@ -128,9 +129,10 @@ gst_bc_sei_extract_process (GstBcSeiBase *base, GstBuffer *buffer, const guint8 
   meta = gst_buffer_get_bc_chroma_meta (buffer);
   GST_LOG_OBJECT (self, GST_BC_PTS_FORMAT "%zu bytes%s", GST_BC_PTS_ARGS (buffer), size,
       meta ? ", with a verdict" : "");
+  self->in_doubt = !meta && (self->in_doubt || GST_BUFFER_IS_DISCONT (buffer));
   if (meta)
     note_verdict (self, buffer, meta);
-  else if (self->site && is_idr (base->format, unit, size))
+  else if (self->site && is_verdict_due (self, buffer, unit, size))
     g_clear_pointer (&self->site, g_free); /* The sender has stopped giving one. */
   else if (self->site)
     gst_buffer_add_bc_chroma_meta (buffer, self->verdict, 0, 0, self->site);

@@ -89,6 +89,16 @@ append_messages (GstBcSeiBase *base, GByteArray *out, const BcNal *slice, guint3
   }
 }
 
+static void
+gst_bc_sei_inject_forget (GstBcSeiBase *base)
+{
+  GstBcSeiInject *self = GST_BC_SEI_INJECT (base);
+
+  gst_bc_sei_writer_free (self->writer);
+  self->writer = gst_bc_sei_writer_new ();
+  self->fields.open_field = BC_PARITY_FRAME;
+}
+
 static GByteArray *
 gst_bc_sei_inject_process (GstBcSeiBase *base, GstBuffer *buffer, const guint8 *unit, gsize size)
 {
@@ -103,6 +113,8 @@ gst_bc_sei_inject_process (GstBcSeiBase *base, GstBuffer *buffer, const guint8 *
   BcNal slice;
   gboolean has_slice;
 
+  if (GST_BUFFER_IS_DISCONT (buffer))
+    gst_bc_sei_inject_forget (base);
   /* A parser that splits a frame into fields gives both its metas; decoders read the first. */
   if (base->format.codec == BC_CODEC_H264 &&
       bc_h264_field_pairs_push (&self->fields, base->format.length_size, unit, size))
@@ -130,16 +142,6 @@ gst_bc_sei_inject_process (GstBcSeiBase *base, GstBuffer *buffer, const guint8 *
   append_messages (base, out, &slice, BC_SEI_REGISTERED, ancillary);
   append_messages (base, out, &slice, BC_SEI_UNREGISTERED, own);
   return g_byte_array_append (out, unit + slice.offset, size - slice.offset);
-}
-
-static void
-gst_bc_sei_inject_forget (GstBcSeiBase *base)
-{
-  GstBcSeiInject *self = GST_BC_SEI_INJECT (base);
-
-  gst_bc_sei_writer_free (self->writer);
-  self->writer = gst_bc_sei_writer_new ();
-  self->fields.open_field = BC_PARITY_FRAME;
 }
 
 static gboolean

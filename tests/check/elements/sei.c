@@ -287,6 +287,36 @@ GST_START_TEST (test_an_unknown_version_is_skipped_with_a_warning)
 }
 GST_END_TEST
 
+/* A demuxer flags the frame after a lost packet, and the first of another stream. */
+GST_START_TEST (test_after_a_discont_the_verdict_holds_until_a_key_frame_lacks_it)
+{
+  static const guint8 later_slice[] = { 0, 0, 0, 1, 0x41, 0x88, 0x80 };
+  static const struct {
+    GstBufferFlags flags;
+    gboolean has_verdict;
+  } frames[] = { { 0, TRUE }, { GST_BUFFER_FLAG_DELTA_UNIT | GST_BUFFER_FLAG_DISCONT, TRUE },
+    { GST_BUFFER_FLAG_DELTA_UNIT, TRUE }, { 0, FALSE } };
+  GstHarness *sender = byte_stream_harness ("seiinject");
+  GstHarness *receiver = byte_stream_harness ("seiextract");
+  GstBuffer *stated = gst_buffer_new_memdup (slice, sizeof slice);
+
+  add_verdict (stated, 0);
+  stated = gst_harness_push_and_pull (sender, stated);
+  gst_buffer_foreach_meta (stated, drop_meta, NULL);
+  gst_buffer_unref (gst_harness_push_and_pull (receiver, stated));
+  for (gsize i = 0; i < G_N_ELEMENTS (frames); i++) {
+    GstBuffer *in = gst_buffer_new_memdup (later_slice, sizeof later_slice);
+    g_autoptr (GstBuffer) out = NULL;
+
+    GST_BUFFER_FLAG_SET (in, frames[i].flags);
+    out = gst_harness_push_and_pull (receiver, in);
+    fail_unless_equals_int (gst_buffer_get_bc_chroma_meta (out) != NULL, frames[i].has_verdict);
+  }
+  bc_test_harness_free (sender);
+  bc_test_harness_free (receiver);
+}
+GST_END_TEST
+
 static Suite *
 sei_suite (void)
 {
@@ -301,6 +331,7 @@ sei_suite (void)
   tcase_add_loop_test (tests, test_damaged_sei_warns_once_and_passes, 0, 2);
   tcase_add_test (tests, test_damaged_captions_warn_and_spare_the_rest);
   tcase_add_test (tests, test_an_unknown_version_is_skipped_with_a_warning);
+  tcase_add_test (tests, test_after_a_discont_the_verdict_holds_until_a_key_frame_lacks_it);
   return suite;
 }
 
