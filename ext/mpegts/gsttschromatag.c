@@ -229,6 +229,8 @@ gst_bc_ts_chroma_tag_init (GstBcTsChromaTag *self)
   gst_pad_set_chain_function (sinkpad, chain);
   gst_pad_set_event_function (sinkpad, sink_event);
   GST_PAD_SET_PROXY_CAPS (sinkpad);
+  /* Network sources are often given caps without a packet size. */
+  GST_PAD_SET_ACCEPT_INTERSECT (sinkpad);
   gst_element_add_pad (GST_ELEMENT (self), sinkpad);
 
   self->srcpad = gst_pad_new_from_static_template (&src_template, "src");

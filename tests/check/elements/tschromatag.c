@@ -395,6 +395,18 @@ GST_START_TEST (test_a_stream_joined_anywhere_recovers)
 }
 GST_END_TEST
 
+GST_START_TEST (test_caps_need_no_packet_size)
+{
+  GstHarness *harness = bc_test_harness (NULL, "tschromatag");
+  g_autoptr (GstCaps) plain = gst_caps_from_string ("video/mpegts,systemstream=true");
+  g_autoptr (GstCaps) m2ts = gst_caps_from_string ("video/mpegts,systemstream=true,packetsize=192");
+
+  ck_assert (gst_pad_peer_query_accept_caps (harness->srcpad, plain));
+  ck_assert (!gst_pad_peer_query_accept_caps (harness->srcpad, m2ts));
+  bc_test_harness_free (harness);
+}
+GST_END_TEST
+
 static Suite *
 tschromatag_suite (void)
 {
@@ -413,6 +425,7 @@ tschromatag_suite (void)
   tcase_add_test (cases, test_a_new_pat_is_followed);
   tcase_add_loop_test (cases, test_damage_warns_once_and_passes_on, 0, 8);
   tcase_add_test (cases, test_a_stream_joined_anywhere_recovers);
+  tcase_add_test (cases, test_caps_need_no_packet_size);
   return suite;
 }
 
