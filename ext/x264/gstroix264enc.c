@@ -72,13 +72,6 @@ static G_GNUC_PRINTF (3, 0) void log_message (
       self, format, args);
 }
 
-/* An interlaced frame is whole pairs of macroblock rows. */
-static int
-count_mb_rows (const x264_param_t *param)
-{
-  return bc_round_up (bc_div_up (param->i_height, 16), param->b_interlaced ? 2 : 1);
-}
-
 static gboolean
 gst_bc_roi_x264_enc_begin (GstBcRoiEncoder *encoder, GstBcRoiSequence *sequence)
 {
@@ -107,8 +100,8 @@ gst_bc_roi_x264_enc_begin (GstBcRoiEncoder *encoder, GstBcRoiSequence *sequence)
   self->effort = (int) sequence->n_efforts - 1;
   self->top_first = param->b_tff;
   self->is_steered = FALSE;
-  gst_bc_x264_padding_init (&self->padding, bc_div_up (param->i_width, 16) * count_mb_rows (param));
-  self->offsets = g_new (float, bc_div_up (param->i_width, 16) * count_mb_rows (param));
+  gst_bc_x264_padding_init (&self->padding, gst_bc_x264_count_mbs (param));
+  self->offsets = g_new (float, gst_bc_x264_count_mbs (param));
   return TRUE;
 }
 
@@ -153,7 +146,7 @@ convert_offsets (GstBcRoiX264Enc *self, const gint8 *offsets)
 {
   const x264_param_t *param = &self->param;
   const int columns = bc_div_up (param->i_width, 16), last = (param->i_height - 1) / 16;
-  const int rows = count_mb_rows (param);
+  const int rows = gst_bc_x264_count_mbs (param) / columns;
 
   for (int y = 0; y < rows; y++) {
     const gint8 *own = offsets + MIN (y, last) * columns;

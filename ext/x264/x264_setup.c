@@ -13,10 +13,11 @@
 #define PYRAMID_DPB_FRAMES 4
 #define LEAST_AVX512_WIDTH 128
 
-static int
-count_mb_rows (const x264_param_t *param)
+int
+gst_bc_x264_count_mbs (const x264_param_t *param)
 {
-  return bc_div_up (param->i_height, 16);
+  return bc_div_up (param->i_width, 16) *
+      bc_round_up (bc_div_up (param->i_height, 16), param->b_interlaced ? 2 : 1);
 }
 
 static void
@@ -62,7 +63,7 @@ set_threads (x264_param_t *param, const GstBcRoiSequence *sequence)
     param->i_sync_lookahead = 0;
     if (n_slices > 0 && param->i_threads > 1)
       param->i_threads =
-          n_slices <= count_mb_rows (param) / MB_ROWS_FOR_A_SLICE_THREAD ? n_slices : 1;
+          n_slices <= bc_div_up (param->i_height, 16) / MB_ROWS_FOR_A_SLICE_THREAD ? n_slices : 1;
   } else if (sequence->rate_control != GST_BC_RATE_CONTROL_CQP) {
     param->i_threads = CLAMP (param->i_height / (16 * MB_ROWS_FOR_A_THREAD), 1, param->i_threads);
   }
@@ -109,8 +110,7 @@ set_profile (x264_param_t *param, GstBcRoiProfile profile)
 static void
 set_level (x264_param_t *param, const GstBcRoiSequence *sequence)
 {
-  const int mbs =
-      bc_div_up (param->i_width, 16) * bc_round_up (count_mb_rows (param), 1 + param->b_interlaced);
+  const int mbs = gst_bc_x264_count_mbs (param);
   const int usual = bc_h264_level_dpb_frames ((int) sequence->level_idc, mbs);
   const int most = bc_h264_level_dpb_frames ((int) sequence->max_level_idc, mbs);
 

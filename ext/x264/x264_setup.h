@@ -10,6 +10,9 @@
 
 void gst_bc_x264_setup (x264_param_t *param, const GstBcRoiSequence *sequence);
 
+/* An interlaced frame is whole pairs of macroblock rows. */
+int gst_bc_x264_count_mbs (const x264_param_t *param);
+
 /* Effort n has the analysis of the nth preset, as far as an open encoder can change to that. */
 void gst_bc_x264_set_effort (x264_param_t *param, const x264_param_t *opened, int effort, int top);
 
