@@ -269,11 +269,12 @@ gst_bc_roi_trim_set_caps (GstBaseTransform *transform, GstCaps *incaps, GstCaps 
   return gst_bc_nal_format_from_caps (GST_ELEMENT (self), incaps, &self->format);
 }
 
-/* Parameter sets in the caps hold until the caps change, so they are settled here. Returns the
- * event to pass on. */
-static GstEvent *
-follow_codec_data (GstBcRoiTrim *self, GstEvent *event)
+/* Parameter sets in the caps hold until the caps change, so they are settled here. In a probe,
+ * so that the sink pad keeps the new caps: the base class renegotiates from those. */
+static GstPadProbeReturn
+follow_codec_data (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
+  GstBcRoiTrim *self = data;
   const gboolean limited = is_limited (
       GST_BC_LOCKED_COPY (self, self->planes), GST_BC_LOCKED_COPY (self, self->bitrate));
   g_autoptr (GByteArray) relaxed = g_byte_array_new ();
@@ -281,20 +282,22 @@ follow_codec_data (GstBcRoiTrim *self, GstEvent *event)
   GstCaps *caps;
   GstMapInfo map;
 
-  gst_event_parse_caps (event, &caps);
+  if (GST_EVENT_TYPE (info->data) != GST_EVENT_CAPS)
+    return GST_PAD_PROBE_OK;
+  gst_event_parse_caps (info->data, &caps);
   if (!gst_structure_get (
           gst_caps_get_structure (caps, 0), "codec_data", GST_TYPE_BUFFER, &record, NULL) ||
       !gst_buffer_map (record, &map, GST_MAP_READ))
-    return event;
+    return GST_PAD_PROBE_OK;
   if (bc_cbr_follow_avcc (&self->cbr, map.data, map.size, limited, relaxed)) {
     g_autoptr (GstBuffer) changed = gst_buffer_new_memdup (relaxed->data, relaxed->len);
     g_autoptr (GstCaps) copy = gst_caps_copy (caps);
 
     gst_caps_set_simple (copy, "codec_data", GST_TYPE_BUFFER, changed, NULL);
-    gst_event_take (&event, gst_event_new_caps (copy));
+    gst_event_take ((GstEvent **) &info->data, gst_event_new_caps (copy));
   }
   gst_buffer_unmap (record, &map);
-  return event;
+  return GST_PAD_PROBE_OK;
 }
 
 static gboolean
@@ -302,8 +305,6 @@ gst_bc_roi_trim_sink_event (GstBaseTransform *transform, GstEvent *event)
 {
   if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
     forget_history (GST_BC_ROI_TRIM (transform));
-  else if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS)
-    event = follow_codec_data (GST_BC_ROI_TRIM (transform), event);
   return GST_BASE_TRANSFORM_CLASS (gst_bc_roi_trim_parent_class)->sink_event (transform, event);
 }
 
@@ -381,4 +382,6 @@ static void
 gst_bc_roi_trim_init (GstBcRoiTrim *self)
 {
   gst_base_transform_set_gap_aware (GST_BASE_TRANSFORM (self), TRUE);
+  gst_pad_add_probe (GST_BASE_TRANSFORM_SINK_PAD (self), GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+      follow_codec_data, self, NULL);
 }

@@ -143,6 +143,30 @@ GST_START_TEST (test_a_constant_rate_is_relaxed_in_the_codec_data)
 }
 GST_END_TEST
 
+/* Any new link downstream, such as a branch of a tee, asks for that. */
+GST_START_TEST (test_the_relaxed_codec_data_outlasts_a_renegotiation)
+{
+  const GstVideoInfo info = bc_test_info (GST_VIDEO_FORMAT_I420, 96, 64, NULL);
+  GstHarness *harness = bc_test_harness (&info,
+      "roih264enc rate-control=cbr bitrate=400 enhancement-bitrate=250 bframes=0 lookahead=0 "
+      "n-threads=1 regions=0,0,96,64 ! video/x-h264,stream-format=avc ! roitrim planes=0");
+  g_autoptr (GstCaps) before = NULL;
+  g_autoptr (GstCaps) after = NULL;
+  int index = 0;
+
+  while (gst_harness_buffers_received (harness) == 0)
+    g_assert_cmpint (
+        gst_harness_push (harness, bc_test_scene (&info, index++, 20)), ==, GST_FLOW_OK);
+  before = gst_pad_get_current_caps (harness->sinkpad);
+  gst_harness_push_upstream_event (harness, gst_event_new_reconfigure ());
+  gst_harness_push (harness, bc_test_scene (&info, index, 20));
+  g_ptr_array_unref (bc_test_drain (harness));
+  after = gst_pad_get_current_caps (harness->sinkpad);
+  fail_unless (gst_caps_is_equal (before, after));
+  bc_test_harness_free (harness);
+}
+GST_END_TEST
+
 static void
 assert_masked_preroll (GstElement *pipeline, GstClockTime time)
 {
@@ -191,6 +215,7 @@ roi_suite (void)
   tcase_add_loop_test (cases, test_a_trimmed_stream_keeps_the_decoder_buffer, 0,
       bc_test_have_elements ("roix264enc") ? 8 : 4);
   tcase_add_test (cases, test_a_constant_rate_is_relaxed_in_the_codec_data);
+  tcase_add_test (cases, test_the_relaxed_codec_data_outlasts_a_renegotiation);
   tcase_add_test (cases, test_a_still_key_outlasts_seeks);
   return suite;
 }
