@@ -241,4 +241,5 @@ gst_bc_enhance_queue_flush (GstBcEnhanceQueue *queue, GstPad *pad)
     gst_mini_object_unref (object);
   }
   bc_layer_decoder_forget (queue->decoder);
+  queue->wrong_key_frames = 0;
 }

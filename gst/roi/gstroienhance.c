@@ -54,9 +54,11 @@ struct _GstBcRoiEnhance {
 
   GstBcEnhanceQueue queue;
   GstBcStatsTimer stats_timer;
-  GstClockTime
-      frame_duration; /* at a variable rate the longest so far, so that the latency settles */
+  /* At a variable rate the longest so far, so that the latency settles. */
+  GstClockTime frame_duration;
   gboolean downstream_takes_strides;
+  gboolean dropped_last; /* the last frame to enter, as late */
+  gboolean leaving_is_discont;
   gboolean has_clipped_discont; /* the next frame to leave takes its flag */
   gboolean is_past_segment;
 };
@@ -174,6 +176,7 @@ next_frame (GstBcRoiEnhance *self, gboolean draining)
       frame = clip_frame (self, GST_BUFFER (item));
   }
   if (frame) {
+    self->leaving_is_discont = GST_BUFFER_IS_DISCONT (frame);
     GST_OBJECT_LOCK (self);
     self->stats = self->queue.stats;
     GST_OBJECT_UNLOCK (self);
@@ -184,14 +187,14 @@ next_frame (GstBcRoiEnhance *self, gboolean draining)
   return frame;
 }
 
-/* A failed push does not stop the loop, so that no more frames are ever held than was said. */
+/* A failed push does not stop the loop: no frame may stay behind the event that follows. */
 static GstFlowReturn
-push_ready (GstBcRoiEnhance *self, gboolean draining)
+drain (GstBcRoiEnhance *self)
 {
   GstFlowReturn result = GST_FLOW_OK;
   GstBuffer *frame;
 
-  while ((frame = next_frame (self, draining))) {
+  while ((frame = next_frame (self, TRUE))) {
     const GstFlowReturn flow = gst_pad_push (GST_BASE_TRANSFORM_SRC_PAD (self), frame);
 
     result = result == GST_FLOW_OK ? flow : result;
@@ -199,26 +202,65 @@ push_ready (GstBcRoiEnhance *self, gboolean draining)
   return result;
 }
 
-/* Frames that have waited are pushed from here: GstBaseTransform would put the DISCONT flag of the
- * frame that enters on the frame that leaves. */
+static GstFlowReturn
+gst_bc_roi_enhance_submit_input_buffer (
+    GstBaseTransform *transform, gboolean is_discont, GstBuffer *buffer)
+{
+  GstBcRoiEnhance *self = GST_BC_ROI_ENHANCE (transform);
+
+  if (self->dropped_last) {
+    buffer = gst_buffer_make_writable (buffer);
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  }
+
+  const GstFlowReturn flow = gst_bc_submit_keeping_captions (transform, is_discont, buffer);
+
+  self->dropped_last = flow == GST_BASE_TRANSFORM_FLOW_DROPPED;
+  return flow;
+}
+
+static GstFlowReturn
+queue_input (GstBcRoiEnhance *self)
+{
+  GstBaseTransform *transform = GST_BASE_TRANSFORM (self);
+  const GstBcEnhancementMeta *meta = gst_buffer_get_bc_enhancement_meta (transform->queued_buf);
+  g_autoptr (GBytes) layer = meta && meta->data ? g_bytes_ref (meta->data) : NULL;
+  GstBuffer *frame = NULL;
+  const GstFlowReturn flow = PARENT_CLASS->generate_output (transform, &frame);
+
+  if (flow != GST_FLOW_OK || !frame) {
+    gst_clear_buffer (&frame);
+    return flow;
+  }
+  bc_workers_ensure (&self->queue.workers, (int) GST_BC_LOCKED_COPY (self, self->n_threads));
+  gst_bc_enhance_queue_push_frame (&self->queue, frame, layer);
+  update_latency (self, frame);
+  self->is_past_segment = FALSE;
+  return GST_FLOW_OK;
+}
+
+/* After each input, the base class calls this until it gets no frame. */
 static GstFlowReturn
 gst_bc_roi_enhance_generate_output (GstBaseTransform *transform, GstBuffer **output)
 {
   GstBcRoiEnhance *self = GST_BC_ROI_ENHANCE (transform);
-  const GstBcEnhancementMeta *meta =
-      transform->queued_buf ? gst_buffer_get_bc_enhancement_meta (transform->queued_buf) : NULL;
-  g_autoptr (GBytes) layer = meta && meta->data ? g_bytes_ref (meta->data) : NULL;
-  GstFlowReturn flow = PARENT_CLASS->generate_output (transform, output);
+  const GstFlowReturn flow = transform->queued_buf ? queue_input (self) : GST_FLOW_OK;
 
-  if (flow != GST_FLOW_OK || !*output)
+  if (flow != GST_FLOW_OK)
     return flow;
-  bc_workers_ensure (&self->queue.workers, (int) GST_BC_LOCKED_COPY (self, self->n_threads));
-  gst_bc_enhance_queue_push_frame (&self->queue, *output, layer);
-  update_latency (self, *output);
-  self->is_past_segment = FALSE;
-  *output = self->queue.n_frames == 1 ? next_frame (self, FALSE) : NULL;
-  flow = push_ready (self, FALSE);
-  return flow == GST_FLOW_OK && !*output && self->is_past_segment ? GST_FLOW_EOS : flow;
+  *output = next_frame (self, FALSE);
+  return !*output && self->is_past_segment ? GST_FLOW_EOS : GST_FLOW_OK;
+}
+
+/* The base class puts the DISCONT flag of a frame that enters on the next one to leave. */
+static GstPadProbeReturn
+clear_false_discont (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  const GstBcRoiEnhance *self = data;
+
+  if (!self->leaving_is_discont && GST_BUFFER_IS_DISCONT (info->data))
+    GST_BUFFER_FLAG_UNSET (info->data, GST_BUFFER_FLAG_DISCONT);
+  return GST_PAD_PROBE_OK;
 }
 
 static gboolean
@@ -230,9 +272,9 @@ gst_bc_roi_enhance_sink_event (GstBaseTransform *transform, GstEvent *event)
     gst_bc_enhance_queue_flush (&self->queue, transform->srcpad);
   } else if (gst_bc_event_ends_frames (transform->sinkpad, event)) {
     /* An event has no flow return. */
-    if (push_ready (self, TRUE) == GST_FLOW_NOT_NEGOTIATED)
+    if (drain (self) == GST_FLOW_NOT_NEGOTIATED)
       GST_ELEMENT_FLOW_ERROR (self, GST_FLOW_NOT_NEGOTIATED);
-  } else if (GST_EVENT_IS_SERIALIZED (event) && self->queue.n_frames > 0) {
+  } else if (GST_EVENT_IS_SERIALIZED (event) && !g_queue_is_empty (&self->queue.items)) {
     gst_bc_enhance_queue_push_event (&self->queue, event);
     return TRUE;
   }
@@ -280,7 +322,7 @@ gst_bc_roi_enhance_start (GstBaseTransform *transform)
 
   gst_bc_enhance_queue_init (&self->queue, GST_ELEMENT (self), &self->parent.out_info);
   self->stats_timer = (GstBcStatsTimer){ 0 };
-  self->has_clipped_discont = FALSE;
+  self->dropped_last = self->has_clipped_discont = FALSE;
   GST_OBJECT_LOCK (self);
   self->stats = (GstBcEnhanceStats){ 0 };
   self->latency = 0;
@@ -350,6 +392,7 @@ gst_bc_roi_enhance_class_init (GstBcRoiEnhanceClass *klass)
   transform_class->stop = gst_bc_roi_enhance_stop;
   transform_class->decide_allocation = gst_bc_roi_enhance_decide_allocation;
   transform_class->prepare_output_buffer = gst_bc_roi_enhance_prepare_output_buffer;
+  transform_class->submit_input_buffer = gst_bc_roi_enhance_submit_input_buffer;
   transform_class->generate_output = gst_bc_roi_enhance_generate_output;
   transform_class->sink_event = gst_bc_roi_enhance_sink_event;
   transform_class->query = gst_bc_roi_enhance_query;
@@ -364,4 +407,6 @@ static void
 gst_bc_roi_enhance_init (GstBcRoiEnhance *self)
 {
   gst_base_transform_set_gap_aware (GST_BASE_TRANSFORM (self), TRUE);
+  gst_pad_add_probe (GST_BASE_TRANSFORM_SRC_PAD (self), GST_PAD_PROBE_TYPE_BUFFER,
+      clear_false_discont, self, NULL);
 }

@@ -5,7 +5,7 @@
 #define FRAME (GST_SECOND / 25)
 
 static const gchar *const launches[] = { "chromacheck qos=true", "roisegment qos=true",
-  "roioverlay", "deblock", "chromaresample",
+  "roioverlay", "roienhance", "deblock", "chromaresample",
   "chromaresample ! capsfilter caps=video/x-raw,format=UYVY" };
 
 /* Pushes a frame whose caption holds its number, and returns the numbers that leave. */

@@ -282,7 +282,8 @@ GST_START_TEST (test_frames_outside_the_segment_still_serve_as_references)
   bc_test_assert_same_frames (&stream->info, frames, whole, first);
   g_assert_cmpuint (GST_BUFFER_PTS (frames->pdata[0]), ==, segment.start);
   g_assert_cmpuint (GST_BUFFER_DURATION (frames->pdata[0]), ==, FRAME * 3 / 4);
-  fail_unless (GST_BUFFER_IS_DISCONT (frames->pdata[0]));
+  for (guint i = 0; i < frames->len; i++)
+    g_assert_cmpint (GST_BUFFER_IS_DISCONT (frames->pdata[i]), ==, i == 0);
   bc_test_harness_free (harness);
 }
 GST_END_TEST
@@ -312,6 +313,78 @@ GST_START_TEST (test_the_latency_is_the_frames_held)
   g_assert_cmpuint (most_held, ==, cases[__i__].held);
   message = bc_test_pop_message (harness, GST_MESSAGE_LATENCY);
   g_assert_cmpint (message != NULL, ==, most_held > 0);
+  bc_test_harness_free (harness);
+}
+GST_END_TEST
+
+/* Frame 2 is a B frame, which is held, and frame 6 is dropped as late. */
+GST_START_TEST (test_a_discont_stays_on_its_frame)
+{
+  g_autoptr (Stream) stream =
+      stream_new (NULL, 2, "roih264enc", "enhancement-bitrate=100 bframes=3");
+  g_autoptr (GPtrArray) base = through (stream->units, "seiextract ! avdec_h264");
+  GstHarness *harness = bc_test_harness (&stream->info, "roienhance");
+
+  for (guint i = 0; i < base->len; i++) {
+    GstBuffer *frame = gst_buffer_copy (base->pdata[i]);
+
+    GST_BUFFER_PTS (frame) = i * FRAME;
+    GST_BUFFER_FLAGS (frame) = i == 2 ? GST_BUFFER_FLAG_DISCONT : 0;
+    if (i == 6) {
+      gst_harness_push_upstream_event (
+          harness, gst_event_new_qos (GST_QOS_TYPE_UNDERFLOW, 1, 1, i * FRAME));
+    }
+    gst_harness_push (harness, frame);
+  }
+
+  g_autoptr (GPtrArray) frames = bc_test_drain (harness);
+
+  g_assert_cmpuint (frames->len, ==, base->len - 1);
+  for (guint i = 0; i < frames->len; i++) {
+    const guint64 number = GST_BUFFER_PTS (frames->pdata[i]) / FRAME;
+
+    g_assert_cmpint (GST_BUFFER_IS_DISCONT (frames->pdata[i]), ==, number == 2 || number == 7);
+  }
+  bc_test_harness_free (harness);
+}
+GST_END_TEST
+
+GST_START_TEST (test_the_position_follows_the_frames_that_were_held)
+{
+  g_autoptr (Stream) stream =
+      stream_new (NULL, 1, "roih264enc", "enhancement-bitrate=100 bframes=3");
+  g_autoptr (GPtrArray) base = through (stream->units, "seiextract ! avdec_h264");
+  GstHarness *harness = bc_test_harness (&stream->info, "roienhance");
+  gint64 position;
+
+  for (guint i = 0; i < base->len; i++) {
+    gst_harness_push (harness, gst_buffer_ref (base->pdata[i]));
+    fail_unless (gst_pad_peer_query_position (harness->sinkpad, GST_FORMAT_TIME, &position));
+    g_assert_cmpuint (position, ==,
+        GST_BUFFER_PTS (base->pdata[0]) + gst_harness_buffers_received (harness) * FRAME);
+  }
+  bc_test_harness_free (harness);
+}
+GST_END_TEST
+
+/* As two seeks into an intra refresh do, each of which lands on a wrong base picture. */
+GST_START_TEST (test_a_wrong_base_picture_is_excused_after_each_flush)
+{
+  g_autoptr (Stream) stream = stream_new (NULL, 1, "roih264enc", "enhancement-bitrate=100");
+  g_autoptr (GPtrArray) wrong = through (stream->units, "seiextract ! avdec_h264 ! deblock qp=45");
+  GstHarness *harness = bc_test_harness (&stream->info, "roienhance");
+  GstSegment segment;
+
+  gst_segment_init (&segment, GST_FORMAT_TIME);
+  for (int seek = 0; seek < 2; seek++) {
+    gst_harness_push_event (harness, gst_event_new_flush_start ());
+    gst_harness_push_event (harness, gst_event_new_flush_stop (TRUE));
+    gst_harness_push_event (harness, gst_event_new_segment (&segment));
+    gst_harness_push (harness, gst_buffer_ref (wrong->pdata[0]));
+  }
+  g_assert_cmpint (bc_test_count_warnings (harness, ""), ==, 0);
+  gst_harness_push (harness, gst_buffer_ref (wrong->pdata[0]));
+  g_assert_cmpint (bc_test_count_warnings (harness, "not those"), ==, 1);
   bc_test_harness_free (harness);
 }
 GST_END_TEST
@@ -483,6 +556,9 @@ layer_suite (void)
   tcase_add_test (cases, test_a_lost_frame_holds_up_no_other);
   tcase_add_loop_test (cases, test_frames_outside_the_segment_still_serve_as_references, 0, 2);
   tcase_add_loop_test (cases, test_the_latency_is_the_frames_held, 0, 4);
+  tcase_add_test (cases, test_a_discont_stays_on_its_frame);
+  tcase_add_test (cases, test_the_position_follows_the_frames_that_were_held);
+  tcase_add_test (cases, test_a_wrong_base_picture_is_excused_after_each_flush);
   tcase_add_test (cases, test_a_filter_before_roienhance_gets_one_warning);
   tcase_add_loop_test (cases, test_a_frame_converted_after_decoding_gains_the_same, 0, 2);
   tcase_add_test (cases, test_a_relay_takes_first_what_nothing_predicts_from);
