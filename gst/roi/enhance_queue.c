@@ -4,7 +4,7 @@
 #include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/frame.h"
 #include "gst/broadcast/gstbcblockinfometa.h"
-#include "zone_output.h"
+#include "raw_video.h"
 
 /* A receiver that joins an intra refresh has a wrong base picture at its first entry point. */
 #define EXCUSED_KEY_FRAMES 1

@@ -26,7 +26,7 @@
 #include "gst/broadcast/glue/holding.h"
 #include "gst/broadcast/glue/stats.h"
 #include "gst/broadcast/gstbcenhancementmeta.h"
-#include "zone_output.h"
+#include "raw_video.h"
 
 GST_DEBUG_CATEGORY_STATIC (roienhance_debug);
 #define GST_CAT_DEFAULT roienhance_debug

@@ -11,7 +11,7 @@ G_DECLARE_FINAL_TYPE (GstBcRoiEnhance, gst_bc_roi_enhance, GST, BC_ROI_ENHANCE, 
 GST_ELEMENT_REGISTER_DECLARE (roienhance);
 
 #define GST_BC_ROI_ENHANCE_STATS_BLURB \
-  "Frames, those that were enhanced and those that lacked a reference, and the layers skipped " \
-  "and their bytes"
+  "Frames, those that were enhanced and those that lacked a reference; the layers skipped, " \
+  "and the bytes of all layers"
 
 G_END_DECLS

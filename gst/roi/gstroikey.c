@@ -10,8 +10,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 videotestsrc ! roikey name=k ! roioverlay ! videoconvert ! autovideosink
- * videotestsrc pattern=ball ! k.key
+ * gst-launch-1.0 videotestsrc ! roikey name=k ! roioverlay ! videoconvert ! autovideosink \
+ *     videotestsrc pattern=ball ! k.key
  * ]|
  */
 #include "gstroikey.h"
@@ -22,7 +22,8 @@
 #include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/frame.h"
 #include "key_frame.h"
-#include "zone_output.h"
+#include "mask_output.h"
+#include "raw_video.h"
 
 GST_DEBUG_CATEGORY_STATIC (roikey_debug);
 #define GST_CAT_DEFAULT roikey_debug
@@ -63,7 +64,6 @@ struct _GstBcRoiKey {
   /* The key in force. It is read only when a frame needs it, and again if the settings change. */
   GstBuffer *held;
   GstVideoInfo held_info;
-  GstClockTime held_end;
   Settings read_with;
   gboolean is_read;
   gint n_keys; /* atomic; since the start, and counted up to 2 */
@@ -107,7 +107,7 @@ gst_bc_roi_key_flush (GstAggregator *aggregator)
 
   if (!key_is_still (self))
     gst_clear_buffer (&self->held);
-  self->position = self->held_end = 0;
+  self->position = 0;
   self->segment_pending = FALSE;
   return GST_FLOW_OK;
 }
@@ -142,8 +142,7 @@ gst_bc_roi_key_stop (GstAggregator *aggregator)
 /* A buffer's place in running time. */
 typedef struct {
   gboolean present;
-  GstClockTime
-      start; /* GST_CLOCK_TIME_NONE if it has no timestamp, 0 if it is outside the segment */
+  GstClockTime start;    /* none if it has no timestamp, 0 if it is outside the segment */
   GstClockTime duration; /* 0 if that is not known */
 } Timing;
 
@@ -174,11 +173,10 @@ peek_timing (GstAggregatorPad *pad, const GstVideoInfo *info)
 
 /* A gap, or the frame that a source sends when its signal is lost, leaves the last key in force. */
 static void
-take_key (GstBcRoiKey *self, Timing timing)
+take_key (GstBcRoiKey *self)
 {
   g_autoptr (GstBuffer) key = gst_aggregator_pad_pop_buffer (self->key_pad);
 
-  self->held_end = GST_CLOCK_TIME_IS_VALID (timing.start) ? timing.start + timing.duration : 0;
   if (!key || GST_BUFFER_FLAG_IS_SET (key, GST_BUFFER_FLAG_GAP))
     return;
   gst_buffer_replace (&self->held, key);
@@ -198,13 +196,13 @@ advance_key (GstBcRoiKey *self, Timing frame)
   while ((key = peek_timing (self->key_pad, &self->key_info)).present) {
     /* Without timestamps, keys and frames go in pairs. */
     if (!GST_CLOCK_TIME_IS_VALID (key.start) || !GST_CLOCK_TIME_IS_VALID (frame.start)) {
-      take_key (self, key);
+      take_key (self);
       return TRUE;
     }
     if (key.start >= MAX (middle, frame.start + 1))
       return TRUE;
-    take_key (self, key);
-    if (self->held_end >= middle && (key.duration || key.start == frame.start))
+    take_key (self);
+    if (key.start + key.duration >= middle && (key.duration || key.start == frame.start))
       return TRUE;
   }
   return gst_aggregator_pad_is_eos (self->key_pad);
@@ -304,12 +302,10 @@ gst_bc_roi_key_aggregate (GstAggregator *aggregator, gboolean timeout)
   GstFlowReturn flow;
 
   if (!frame.present) {
-    const Timing key = peek_timing (self->key_pad, &self->key_info);
-
     if (gst_aggregator_pad_is_eos (self->video_pad))
       return GST_FLOW_EOS;
-    if (timeout && key.present)
-      take_key (self, key);
+    if (timeout && peek_timing (self->key_pad, &self->key_info).present)
+      take_key (self);
     return GST_AGGREGATOR_FLOW_NEED_DATA;
   }
   if (!advance_key (self, frame)) {
@@ -425,7 +421,8 @@ stop_video_flush (GstBcRoiKey *self, GstEvent *event)
   return PARENT_CLASS->sink_event (aggregator, self->video_pad, event);
 }
 
-/* The video's events pass as they would through a filter. Those of the key end here. */
+/* The video's events pass as they would through a filter, but the base class starts a stream of
+ * its own. Those of the key end here. */
 static gboolean
 gst_bc_roi_key_sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
 {

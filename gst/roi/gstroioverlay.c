@@ -9,8 +9,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 videotestsrc ! roioverlay regions="20,20,100,60;160,120,80,80,0.5" ! videoconvert
- * ! autovideosink
+ * gst-launch-1.0 videotestsrc ! roioverlay regions="20,20,100,60;160,120,80,80,0.5" ! \
+ *     videoconvert ! autovideosink
  * ]|
  */
 #include "gstroioverlay.h"
@@ -21,7 +21,7 @@
 #include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/frame.h"
 #include "gst/broadcast/glue/zones.h"
-#include "zone_output.h"
+#include "raw_video.h"
 
 GST_DEBUG_CATEGORY_STATIC (roioverlay_debug);
 #define GST_CAT_DEFAULT roioverlay_debug
@@ -121,9 +121,8 @@ gst_bc_roi_overlay_transform_frame (GstVideoFilter *filter, GstVideoFrame *in, G
 {
   GstBcRoiOverlay *self = GST_BC_ROI_OVERLAY (filter);
   g_autoptr (GstBcZones) zones = NULL;
-  Settings settings;
+  const Settings settings = GST_BC_LOCKED_COPY (self, self->settings);
 
-  settings = GST_BC_LOCKED_COPY (self, self->settings);
   if (!gst_bc_zone_reader_read (self->reader, in->buffer, &filter->in_info, 0, &zones))
     return GST_FLOW_ERROR;
 

@@ -9,8 +9,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 videotestsrc pattern=ball ! roisegment criteria=motion+brightness ! roioverlay !
- * videoconvert ! autovideosink
+ * gst-launch-1.0 videotestsrc pattern=ball ! roisegment criteria=motion+brightness ! \
+ *     roioverlay ! videoconvert ! autovideosink
  * ]|
  */
 #include "gstroisegment.h"
@@ -20,7 +20,8 @@
 #include "core/zones/segmenter.h"
 #include "gst/broadcast/glue/element.h"
 #include "gst/broadcast/glue/frame.h"
-#include "zone_output.h"
+#include "mask_output.h"
+#include "raw_video.h"
 
 GST_DEBUG_CATEGORY_STATIC (roisegment_debug);
 #define GST_CAT_DEFAULT roisegment_debug

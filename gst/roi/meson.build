@@ -1,7 +1,6 @@
 sources = [
   'enhance_queue.c',
   'field_captions.c',
-  'key_frame.c',
   'gstroidec.c',
   'gstroienhance.c',
   'gstroih264enc.c',
@@ -9,9 +8,11 @@ sources = [
   'gstroioverlay.c',
   'gstroisegment.c',
   'gstroitrim.c',
+  'key_frame.c',
+  'mask_output.c',
+  'plugin.c',
+  'raw_video.c',
   'unit_clock.c',
   'wide_segment.c',
-  'zone_output.c',
-  'plugin.c',
 ]
 plugins += library('gstbcroi', sources, dependencies: plugin_dep, kwargs: plugin_kwargs)

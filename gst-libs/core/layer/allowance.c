@@ -7,6 +7,8 @@
  * trailing bits, and two bytes of emulation prevention for the zeros in its header. */
 #define FRAMING_BYTES (4 + 1 + 1 + 1 + BC_SEI_UUID_SIZE + 1 + 2)
 
+/* In seconds of the rate: what small layers may leave to later ones, and a key frame may borrow. */
+#define MAX_SAVINGS 0.2
 #define MAX_LOAN 0.5
 /* A group is taken to be as long as the one before, and the first as long as the encoders' default.
  */
@@ -47,7 +49,7 @@ bc_layer_allowance_earn (BcLayerAllowance *allowance, double rate, double second
 
   allowance->rate = rate;
   allowance->loan -= repaid;
-  allowance->credit = MIN (allowance->credit, BC_LAYER_MAX_SAVINGS) + seconds - repaid;
+  allowance->credit = MIN (allowance->credit, MAX_SAVINGS) + seconds - repaid;
   allowance->since_key += allowance->since_key > 0 ? seconds : 0;
 }
 

@@ -17,9 +17,6 @@ typedef struct {
   double since_key;  /* 0 before the first */
 } BcLayerAllowance;
 
-/* What small layers leave unspent goes to later ones, up to so many seconds of the rate. */
-#define BC_LAYER_MAX_SAVINGS 0.2
-
 void bc_layer_allowance_earn (BcLayerAllowance *allowance, double rate, double seconds);
 
 /* The size to which a layer must be cut, which is then paid for; 0 to drop it. */

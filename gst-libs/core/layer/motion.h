@@ -26,8 +26,7 @@ typedef struct {
   BcLayerChoice first; /* what lies before the first half */
 } BcLayerMotion;
 
-/* The nearest half before this one in its row, and the one above it. Each stands in for the other.
- */
+/* The halves next to one. Each stands in for the other where that has no depth. */
 typedef struct {
   BcLayerChoice left, above;
 } BcLayerNeighbours;

@@ -164,24 +164,23 @@ bc_layer_rate_settle (BcLayerRate *rate, BcLayerPlan *plan, const BcLayerInput *
   /* The frames that follow must at least be able to send their motion. */
   int64_t most =
       role->links.kept ? MAX (room * 7 / 8, MIN (room, (int64_t) input->funds.income)) : room;
-  Curve measured;
+  Curve curve;
 
   if (plan->fills) {
     plan->coarseness = finest;
     return;
   }
-  measure_curve (&measured, dsp, grid);
+  measure_curve (&curve, dsp, grid);
 
-  const Curve *curve = &measured;
-  const int fitting = FINE * (coarseness_for (curve, plan->bytes - fixed) - offset);
+  const int fitting = FINE * (coarseness_for (&curve, plan->bytes - fixed) - offset);
 
   if (!rate->started) {
     rate->coarseness = fitting;
     rate->started = true;
   } else if (!bc_layer_is_predicted (&role->links)) {
     /* It may be a new scene, of which the running coarseness knows nothing. */
-    const int least = coarseness_for (curve, key_allowance (input, 2 * KEY_PERCENT) - fixed);
-    const int greatest = coarseness_for (curve, key_allowance (input, KEY_PERCENT / 5) - fixed);
+    const int least = coarseness_for (&curve, key_allowance (input, 2 * KEY_PERCENT) - fixed);
+    const int greatest = coarseness_for (&curve, key_allowance (input, KEY_PERCENT / 5) - fixed);
 
     rate->coarseness =
         bc_clip (rate->coarseness, FINE * (least - offset), FINE * (greatest - offset));
@@ -198,8 +197,8 @@ bc_layer_rate_settle (BcLayerRate *rate, BcLayerPlan *plan, const BcLayerInput *
       bc_clip (rate->coarseness, FINE * (finest - BC_LAYER_SCALES), FINE * BC_LAYER_COARSEST);
 
   plan->coarseness = bc_clip ((rate->coarseness + FINE / 2) / FINE + offset,
-      MAX (finest, coarseness_for (curve, most - fixed)), BC_LAYER_COARSEST);
-  plan->bytes = fixed + curve->bytes[plan->coarseness];
+      MAX (finest, coarseness_for (&curve, most - fixed)), BC_LAYER_COARSEST);
+  plan->bytes = fixed + curve.bytes[plan->coarseness];
   if (plan->bytes < surplus)
     *plan = (BcLayerPlan){ finest, MIN (surplus, room), true };
 }

@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Spends a predicted layer's rate where it is inherited.
  *
- * A frame's step is given as its coarseness: BC_LAYER_SCALES for each doubling, from 0 for a step
- * of
- * 1. All frames follow one running coarseness, each with an offset for its level. The frames of
- * level 0 move it, towards where their own size foretells the wanted rate. All is integer, so that
- * any machine makes the same choice. */
+ * A frame's step is given as its coarseness: BC_LAYER_SCALES for each doubling, from 0 for the
+ * finest. All frames follow one running coarseness, each with an offset for its level. The frames
+ * of level 0 move it, towards where their own size foretells the wanted rate. All is integer, so
+ * that any machine makes the same choice. */
 #pragma once
 
 #include "core/layer/dsp.h"

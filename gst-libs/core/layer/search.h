@@ -5,7 +5,7 @@
 #include "core/analysis/motion.h"
 #include "core/layer/predict.h"
 
-/* What all halves of a frame share. Starts out zeroed but for `dsp`. */
+/* What all halves of a frame share. Starts out zeroed but for `dsp` and `grid`. */
 typedef struct {
   const BcLayerDsp *dsp;
   const BcLayerGrid *grid;

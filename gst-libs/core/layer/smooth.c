@@ -52,7 +52,7 @@ store_lines (const Edge *edge, const Lines *lines, int depth)
   }
 }
 
-/* `step` is 0 on any ramp. Each sample moves half as far as the one nearer to the edge. */
+/* `jump` is 0 on any ramp. Each sample moves half as far as the one nearer to the edge. */
 static BC_ALWAYS_INLINE void
 filter_lines (Lines *lines, int strength, int depth)
 {
@@ -60,10 +60,10 @@ filter_lines (Lines *lines, int strength, int depth)
   int16_t (*at)[8] = lines->at;
 
   for (int n = 0; n < 8; n++) {
-    const int step = 9 * (at[3][n] - at[2][n]) - 3 * (at[4][n] - at[1][n]);
+    const int jump = 9 * (at[3][n] - at[2][n]) - 3 * (at[4][n] - at[1][n]);
     const int activity = abs (at[0][n] - 2 * at[1][n] + at[2][n]) +
-        abs (at[3][n] - 2 * at[4][n] + at[5][n]) + (abs (step) >> 4);
-    const int weighted = step * (MAX (strength - activity, 0) * per_level >> 10);
+        abs (at[3][n] - 2 * at[4][n] + at[5][n]) + (abs (jump) >> 4);
+    const int weighted = jump * (MAX (strength - activity, 0) * per_level >> 10);
 
     for (int i = 0; i < REACH; i++) {
       const int change = (weighted + (128 << i)) >> (8 + i);

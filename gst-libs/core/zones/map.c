@@ -43,8 +43,9 @@ source_row (const BcMask *mask, int y, bool interlaced)
   return interlaced && in_field < rows ? in_field : row;
 }
 
-void
-bc_mask_merge (const BcPlane *frame, const BcMask *mask, bool interlaced)
+/* Raises the levels of `frame` to those of a mask. */
+static void
+merge_mask (const BcPlane *frame, const BcMask *mask, bool interlaced)
 {
   const BcBox *area = &mask->area;
   const bool same_width = mask->levels.width == area->width;
@@ -239,7 +240,7 @@ bc_zone_map_build (BcZoneMap *map, const BcZoneSources *sources)
     canvas->data = bc_alloc (canvas->stride * canvas->height);
   map->mask = *canvas;
   for (int i = 0; i < sources->n_masks; i++)
-    bc_mask_merge (canvas, &sources->masks[i], sources->interlaced);
+    merge_mask (canvas, &sources->masks[i], sources->interlaced);
   paint_regions (canvas, sources, false);
   build_offsets (map, sources);
   /* Last, so that their level does not earn them the common offset as well. */

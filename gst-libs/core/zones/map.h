@@ -37,9 +37,6 @@ typedef struct {
 void bc_zone_map_build (BcZoneMap *map, const BcZoneSources *sources);
 void bc_zone_map_clear (BcZoneMap *map);
 
-/* Raises the levels of `frame` to those of a mask. */
-void bc_mask_merge (const BcPlane *frame, const BcMask *mask, bool interlaced);
-
 /* A detector's picture of region ids, stretched over an area that may reach outside the frame. */
 typedef struct {
   BcPlane ids;

@@ -79,13 +79,15 @@ static BcPicture
 narrow (BcSegmenter *segmenter, const BcPicture *frame, BcCriteria criteria)
 {
   const BcPlane *planes = segmenter->narrowed.picture.plane;
+  /* Motion reads only the scene's own pyramid. */
+  const int n_planes = criteria & BC_CRITERION_COLOUR ? 3 : criteria == BC_CRITERION_MOTION ? 0 : 1;
   BcPicture shape = *frame;
 
   if (frame->depth == 8)
     return *frame;
   shape.depth = 8;
   bc_picture_store_ensure_like (&segmenter->narrowed, &shape, 0);
-  for (int i = 0; i < (criteria & BC_CRITERION_COLOUR ? 3 : criteria != BC_CRITERION_MOTION); i++) {
+  for (int i = 0; i < n_planes; i++) {
     for (int y = 0; y < planes[i].height; y++) {
       segmenter->mask_dsp.narrow (bc_plane_row (&planes[i], y),
           (const uint16_t *) bc_plane_row (&frame->plane[i], y), planes[i].width);

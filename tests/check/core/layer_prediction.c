@@ -139,14 +139,14 @@ apply (BcLayerDecoder *decoder, const Clip *clip, int number, GstBuffer *buffer)
 /* As a receiver does: each frame as late as it may be, and references let go as frames are shown.
  */
 static GPtrArray *
-decode (const Clip *clip, int first, GPtrArray *bases, BcLayerOutcome outcomes[N_FRAMES])
+decode (const Clip *clip, GPtrArray *bases, BcLayerOutcome outcomes[N_FRAMES])
 {
   GPtrArray *frames =
       g_ptr_array_copy (bases, (GCopyFunc) (void (*) (void)) gst_buffer_copy_deep, NULL);
   BcLayerDecoder *decoder = bc_layer_decoder_new ();
   gboolean done[N_FRAMES] = { FALSE };
 
-  for (int shown = first; shown < N_FRAMES; shown++) {
+  for (int shown = 0; shown < N_FRAMES; shown++) {
     const BcLayerLinks links = parse (clip, shown).header.links;
 
     while (!done[shown]) {
@@ -191,7 +191,7 @@ GST_START_TEST (test_seven_planes_restore_the_zone_in_every_format_and_order)
     clip->reordered = way < 3;
     encode (clip, 1);
 
-    g_autoptr (GPtrArray) frames = decode (clip, 0, clip->bases, outcomes);
+    g_autoptr (GPtrArray) frames = decode (clip, clip->bases, outcomes);
 
     for (int i = 0; i < 3 * N_FRAMES; i++) {
       const int n = i / 3;
@@ -238,7 +238,7 @@ GST_START_TEST (test_fields_are_woven_until_a_key_frame_is_combed)
   }
   clip->reordered = FALSE;
   encode (clip, 1);
-  g_ptr_array_unref (decode (clip, 0, clip->bases, outcomes));
+  g_ptr_array_unref (decode (clip, clip->bases, outcomes));
   for (int n = 0; n < N_FRAMES; n++) {
     const BcLayerHeader header = parse (clip, n).header;
 
@@ -280,8 +280,8 @@ GST_START_TEST (test_wrong_base_pictures_stay_and_an_entry_point_starts_anew)
   for (int n = ENTRY - 1; n < N_FRAMES; n++)
     g_ptr_array_add (joined, gst_buffer_ref (clip->bases->pdata[n]));
 
-  g_autoptr (GPtrArray) whole = decode (clip, 0, clip->bases, outcomes);
-  g_autoptr (GPtrArray) late = decode (clip, 0, joined, outcomes);
+  g_autoptr (GPtrArray) whole = decode (clip, clip->bases, outcomes);
+  g_autoptr (GPtrArray) late = decode (clip, joined, outcomes);
 
   for (int n = 0; n < N_FRAMES; n++) {
     g_assert_cmpint (outcomes[n], ==,

@@ -335,6 +335,8 @@ GST_START_TEST (test_cuts_flashes_fades_and_gaps_leave_nothing_behind)
     scene.background.brightness += kind == 1 ? 40 : 0;
     fail_unless (play (harness, &info, &scene, 1, flags[kind]).coverage == 0, "kind %d", kind);
   }
+  /* A GAP frame gets no mask at all, so only the next shows that the history went. */
+  fail_unless (play (harness, &info, &scene, 1, 0).coverage == 0);
   bc_test_harness_free (harness);
   fail_unless (segment_i420 ("", (Scene){ white, patterned, .fade = 0.06 }).coverage == 0);
 }

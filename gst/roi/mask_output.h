@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What the elements of this plugin that take raw video share. */
+/* The masks and boxes that roisegment and roikey attach to their frames. */
 #pragma once
 
 #include <gst/video/video.h>
@@ -37,19 +37,3 @@ void gst_bc_mask_output_end (GstBcMaskOutput *output);
 /* Adds the newest mask, if there is one, and its boxes to a writable frame. */
 void gst_bc_mask_output_attach (GstBcMaskOutput *output, GstBuffer *buffer,
     const GstVideoInfo *info, const GstBcBoxSettings *settings);
-
-/* Maps a frame at the size of the caps, or posts an error. */
-gboolean gst_bc_zone_frame_map (GstElement *element, GstVideoFrame *frame, const GstVideoInfo *info,
-    GstBuffer *buffer, GstMapFlags flags);
-
-/* Cuts both frames to the size of `info`, since a video meta may describe a larger picture, and
- * copies one. gst_video_frame_copy() would leave out the last chroma row of 486 interlaced lines.
- */
-void gst_bc_zone_frame_copy (GstVideoFrame *out, GstVideoFrame *in, const GstVideoInfo *info);
-
-/* Passes an allocation query on to the peer of `srcpad`, but has upstream do its own cropping:
- * zones are counted from the corner of the buffer. */
-gboolean gst_bc_zone_query_allocation (GstPad *srcpad, GstQuery *query);
-
-/* The Y, Cb and Cr of 0xRRGGBB in the colorimetry of `info`, at `depth` bits. */
-void gst_bc_colour_to_yuv (guint rgb, const GstVideoInfo *info, int depth, int yuv[3]);
