@@ -15,16 +15,15 @@ gst_bc_zone_frame_map (GstElement *element, GstVideoFrame *frame, const GstVideo
         (NULL));
     return FALSE;
   }
-  frame->info.width = info->width;
-  frame->info.height = info->height;
+  gst_bc_frame_cut (frame, info);
   return TRUE;
 }
 
 void
 gst_bc_zone_frame_copy (GstVideoFrame *out, GstVideoFrame *in, const GstVideoInfo *info)
 {
-  in->info.width = out->info.width = info->width;
-  in->info.height = out->info.height = info->height;
+  gst_bc_frame_cut (in, info);
+  gst_bc_frame_cut (out, info);
   for (int i = 0; i < (int) GST_VIDEO_FRAME_N_PLANES (in); i++) {
     const int bytes = GST_VIDEO_FRAME_COMP_WIDTH (in, i) * GST_VIDEO_FRAME_COMP_PSTRIDE (in, i);
     const BcPlane from = { in->data[i], in->info.stride[i], bytes, gst_bc_frame_rows (in, i) };
