@@ -32,5 +32,5 @@ ts_dep = declare_dependency(
   include_directories: '.',
   dependencies: [plugin_dep, mpegts_dep])
 
-plugins += library('gstbcmpegts', 'gsttschromatag.c', 'gsttspacer.c', 'plugin.c',
+plugins += library('gstbcmpegts', 'gsttschromatag.c', 'gsttspacer.c', 'plugin.c', 'sender.c',
   dependencies: ts_dep, kwargs: plugin_kwargs)
