@@ -111,6 +111,8 @@ begin (GstBcTsPacer *self)
   g_autoptr (GstClock) clock = gst_element_get_clock (GST_ELEMENT (self));
   gboolean live = FALSE;
 
+  /* Only a later link is a reason to start again. */
+  gst_pad_check_reconfigure (self->srcpad);
   open_output (self);
   if (clock && ask_upstream (self, query))
     gst_query_parse_latency (query, &live, NULL, NULL);
@@ -146,6 +148,10 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   bc_ts_framer_push (&self->framer, map.data, map.size);
   gst_buffer_unmap (buffer, &map);
   gst_buffer_unref (buffer);
+  /* Behind a tee, the input goes on while there is no sink, and one may be linked later. */
+  if (gst_bc_ts_sender_report (self->sender) == GST_FLOW_NOT_LINKED &&
+      gst_pad_check_reconfigure (self->srcpad))
+    gst_bc_ts_sender_restart (self->sender);
   if (!gst_bc_ts_sender_has_begun (self->sender))
     begin (self);
 

@@ -18,6 +18,7 @@ typedef struct {
   guint sent;
   GByteArray *output;
   GstClockTime next_pts;
+  GstClockTime marked;     /* the length of the output when a custom event came */
   GstClockTime now, delay; /* live: the clock, and how long after its time a buffer is due */
 } Bench;
 
@@ -185,7 +186,7 @@ note_place (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   Bench *bench = data;
 
   if (GST_EVENT_TYPE (info->data) == GST_EVENT_CUSTOM_DOWNSTREAM)
-    bench->now = gst_harness_buffers_received (bench->harness) * BUFFER_TIME;
+    bench->marked = gst_harness_buffers_received (bench->harness) * BUFFER_TIME;
   return GST_PAD_PROBE_OK;
 }
 
@@ -205,9 +206,21 @@ GST_START_TEST (test_an_event_goes_before_the_picture_that_followed_it)
   finish (bench);
   video = bc_test_ts_find (bench->output, bench->channel.video_pid);
   fail_unless_equals_uint64 (
-      bench->now, g_array_index (video, guint, before->len) / 7 * BUFFER_TIME);
+      bench->marked, g_array_index (video, guint, before->len) / 7 * BUFFER_TIME);
 }
 GST_END_TEST
+
+/* Forgets what went in and out, and starts the channel anew. */
+static void
+start_over (Bench *bench)
+{
+  collect_all (bench, BUFFER_TIME);
+  g_byte_array_set_size (bench->output, 0);
+  g_byte_array_set_size (bench->ts->bytes, 0);
+  bench->sent = bench->next_pts = 0;
+  bench->channel = bc_test_channel (1);
+  bc_test_channel_add_tables (bench->ts, &bench->channel, 1);
+}
 
 static void
 flush (Bench *bench)
@@ -218,12 +231,7 @@ flush (Bench *bench)
   gst_harness_push_event (bench->harness, gst_event_new_flush_start ());
   gst_harness_push_event (bench->harness, gst_event_new_flush_stop (TRUE));
   gst_harness_push_event (bench->harness, gst_event_new_segment (&segment));
-  collect_all (bench, BUFFER_TIME);
-  g_byte_array_set_size (bench->output, 0);
-  g_byte_array_set_size (bench->ts->bytes, 0);
-  bench->sent = bench->next_pts = 0;
-  bench->channel = bc_test_channel (1);
-  bc_test_channel_add_tables (bench->ts, &bench->channel, 1);
+  start_over (bench);
 }
 
 GST_START_TEST (test_after_a_flush_it_starts_anew_with_a_discontinuity)
@@ -334,6 +342,38 @@ GST_START_TEST (test_live_output_goes_on_after_a_pause_and_a_flush)
 }
 GST_END_TEST
 
+/* Behind a tee, upstream goes on while a branch has no sink. */
+GST_START_TEST (test_it_starts_anew_when_it_is_linked_again)
+{
+  const gboolean live = __i__;
+  g_autoptr (Bench) bench = bench_new (KBITS, live);
+  g_autoptr (GstPad) output = gst_pad_get_peer (bench->harness->sinkpad);
+
+  (live ? send_live : send_frames) (bench, 50);
+  gst_pad_unlink (output, bench->harness->sinkpad);
+  if (live) {
+    gst_harness_crank_single_clock_wait (bench->harness);
+    while (gst_pad_get_task_state (output) != GST_TASK_PAUSED)
+      g_usleep (1000);
+  }
+  bc_test_channel_add_frames (bench->ts, &bench->channel, 25);
+  fail_unless_equals_int (send_bytes (bench, G_MAXUINT), GST_FLOW_NOT_LINKED);
+
+  gst_pad_link (output, bench->harness->sinkpad);
+  start_over (bench);
+  if (live) {
+    bench->now = gst_element_get_current_running_time (bench->harness->element);
+    bench->next_pts = bench->now - UPSTREAM_LATENCY;
+    send_live (bench, 5);
+    pass_time (bench, 1200 * GST_MSECOND);
+  } else {
+    send_frames (bench, 50);
+    finish (bench);
+  }
+  fail_unless_equals_int (assert_paced (bench), 1);
+}
+GST_END_TEST
+
 static gpointer
 flood (gpointer data)
 {
@@ -372,7 +412,9 @@ tspacer_suite (void)
   tcase_add_loop_test (tests, test_live_output_is_even_through_a_stall, 0, 2);
   tcase_add_test (tests, test_live_eos_follows_the_last_packet);
   tcase_add_test (tests, test_live_output_goes_on_after_a_pause_and_a_flush);
+  tcase_add_loop_test (tests, test_it_starts_anew_when_it_is_linked_again, 0, 2);
   tcase_add_test (tests, test_a_full_live_pacer_holds_upstream_back);
+
   return suite;
 }
 
