@@ -223,8 +223,7 @@ find_recovery_point (const BcSeiMessage *message, void *data)
   coded->recovery_frames = bc_get_ue (&reader);
 }
 
-/* libx264 has not planned for the padding. Where there is no room for it, the buffer comes first.
- */
+/* libx264 has not planned for the padding. If it does not fit, the buffer comes first. */
 static void
 pad_and_account (GstBcRoiX264Enc *self, GstBcRoiCodedPicture *coded, gboolean is_key_frame)
 {

@@ -129,8 +129,7 @@ gst_bc_x264_setup (x264_param_t *param, const GstBcRoiSequence *sequence)
   /* The PPS then does not depend on the QP, so a recording can keep the first. */
   param->b_stitchable = 1;
   set_format (param, &sequence->info);
-  /* In narrower pictures, what its AVX-512 kernels give depends on memory that was never written.
-   */
+  /* In narrower pictures, its AVX-512 kernels read memory that was never written. */
   if (param->i_width < LEAST_AVX512_WIDTH)
     param->cpu &= ~X264_CPU_AVX512;
   set_structure (param, sequence);

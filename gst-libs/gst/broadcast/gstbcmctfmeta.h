@@ -67,7 +67,7 @@ typedef enum {
  * @qp_offset: advice for an anchor's QP, below 0 where later frames keep much of it. It is for an
  *   encoder that does not find that out itself, and is not written to the stream
  * @fingerprint: of the filtered picture, or 0. Codecs copy the meta unread, and this shows
- * mctfsynth that one lay on the way. It is not written to the stream
+ *   mctfsynth that one lay on the way. It is not written to the stream
  *
  * What mctf did to a frame, so that mctfsynth can undo it. In the arrays, index 0 is the frame
  * or its top field, and index 1 the bottom field.

@@ -26,10 +26,9 @@ send_scene (const gchar *encoder)
     g_ptr_array_add (frames, bc_test_scene (&info, i, 3));
   g_ptr_array_unref (bc_test_run (
       "filesrc location=%s ! rawvideoparse format=v210 width=176 height=144 interlaced=true "
-      "top-field-first=true ! chromacheck ! chromaresample ! video/x-raw,format=I420 ! mctf qp=22 "
-      "! "
-      "%s rate-control=cqp qp=22 key-int-max=%d regions=41,35,80,60 enhancement-bitrate=-1 ! "
-      "h264parse ! mpegtsmux ! filesink location=%s",
+      "top-field-first=true ! chromacheck ! chromaresample ! video/x-raw,format=I420 ! "
+      "mctf qp=22 ! %s rate-control=cqp qp=22 key-int-max=%d regions=41,35,80,60 "
+      "enhancement-bitrate=-1 ! h264parse ! mpegtsmux ! filesink location=%s",
       bc_test_save ("source.v210", frames), encoder, KEY_INTERVAL, stream));
   return stream;
 }

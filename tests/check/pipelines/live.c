@@ -186,8 +186,8 @@ GST_START_TEST (test_signal_loss_mode_change_and_lost_packets_do_not_stop_it)
       "appsrc name=card is-live=true format=time max-bytes=0 ! chromacheck site=ingest ! "
       "chromaresample ! video/x-raw,format=I420 ! queue ! mctf ! roisegment ! queue ! roih264enc "
       "keep-up=off speed-preset=superfast rate-control=cbr bitrate=1500 enhancement-bitrate=300 "
-      "key-int-max=10 "
-      "bframes=1 lookahead=1 regions=100,100,200,100 ! h264parse name=parser" UDP_OUT,
+      "key-int-max=10 bframes=1 lookahead=1 regions=100,100,200,100 ! h264parse "
+      "name=parser" UDP_OUT,
       input_port (relay));
   g_autoptr (GstElement) sender = start_pipeline (sender_line);
   GstElement *const hops[] = { receiver, relay, sender };

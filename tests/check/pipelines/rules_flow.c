@@ -108,7 +108,7 @@ GST_START_TEST (test_latency_covers_the_frames_held)
   g_autoptr (BcRig) rig = small_rig (SUBJECT, NULL);
   guint most_held = 0;
 
-  for (guint i = 0; i < 40 && !(SUBJECT->traits & BC_SUBJECT_OWN_THREAD); i++) {
+  for (guint i = 0; i < 40; i++) {
     bc_rig_push_scene (rig, (int) i, 1);
     most_held = MAX (most_held, i + 1 - rig->frames->len);
   }
@@ -278,7 +278,11 @@ rules_flow_suite (void)
 
   suite_add_tcase (suite, tests);
   bc_subjects_add_test (tests, test_times_flags_and_metas_stay_with_their_frame, 0);
-  bc_subjects_add_test (tests, test_latency_covers_the_frames_held, 0);
+  for (int i = 0; i < bc_n_subjects; i++) {
+    /* What another thread holds cannot be counted. */
+    if (bc_subject_applies (&bc_subjects[i], 0) && !(bc_subjects[i].traits & BC_SUBJECT_OWN_THREAD))
+      tcase_add_loop_test (tests, test_latency_covers_the_frames_held, i, i + 1);
+  }
   bc_subjects_add_test (tests, test_held_frames_leave_under_their_own_caps, 0);
   bc_subjects_add_test (tests, test_serialized_events_keep_their_place, 0);
   bc_subjects_add_test (tests, test_held_frames_leave_before_a_new_segment, 0);

@@ -7,7 +7,6 @@
 #include "core/base/picture.h"
 #include "core/deblock/block.h"
 
-/* Without a meta the grid has no blocks. FALSE, after one warning, if the meta cannot be trusted.
- */
+/* Without a meta the grid has no blocks. FALSE, after one warning, for a damaged meta. */
 gboolean gst_bc_block_info_read (GstElement *element, gboolean *warned, GstBuffer *buffer,
     const BcPicture *picture, BcBlockGrid *grid, BcBlockSurvey *survey);

@@ -5,8 +5,8 @@
 #include "gst/broadcast/private/roi_route.h"
 
 #define SIZES \
-  "width = (int) [ 16, 8192, 2 ], height = (int) [ 16, 4320, 2 ], framerate " \
-  "= " GST_VIDEO_FPS_RANGE
+  "width = (int) [ 16, 8192, 2 ], height = (int) [ 16, 4320, 2 ], " \
+  "framerate = " GST_VIDEO_FPS_RANGE
 
 /* Each profile takes the formats of its own rank and of those below. */
 enum {

@@ -185,9 +185,8 @@ static const gchar *const carriers[] = {
 GST_START_TEST (test_streams_survive_their_carriers)
 {
   g_autofree gchar *source = g_strdup_printf (
-      "videotestsrc num-buffers=12 pattern=ball ! video/x-raw,width=96,height=64,framerate=25/1%s "
-      "! "
-      "%s rate-control=cqp key-int-max=8 n-threads=1 enhancement-bitrate=-1 regions=9,9,50,40",
+      "videotestsrc num-buffers=12 pattern=ball ! video/x-raw,width=96,height=64,framerate=25/1%s"
+      " ! %s rate-control=cqp key-int-max=8 n-threads=1 enhancement-bitrate=-1 regions=9,9,50,40",
       __i__ ? "," BC_TOP_FIRST : "", bc_encoder_name);
   const GstVideoInfo info = bc_test_info (GST_VIDEO_FORMAT_I420, 96, 64, NULL);
   const gchar *path = bc_test_path ("carried");
