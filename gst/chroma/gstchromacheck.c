@@ -126,6 +126,7 @@ read_frame (
         self, STREAM, FORMAT, ("A frame does not fit its caps."), ("%" GST_PTR_FORMAT, buffer));
     return FALSE;
   }
+  gst_bc_frame_cut (&frame, &self->info);
   if (bc_workers_ensure (&self->workers, (int) settings->n_threads)) {
     bc_chroma_checker_free (self->checker);
     self->checker = bc_chroma_checker_new (self->workers);

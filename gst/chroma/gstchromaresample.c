@@ -196,9 +196,13 @@ static GstFlowReturn
 transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
 {
   GstBcChromaResample *self = GST_BC_CHROMA_RESAMPLE (filter);
-  const BcSurface src = gst_bc_chroma_surface (in, self->siting);
-  const BcSurface dst = gst_bc_chroma_surface (out, self->siting);
   const Settings settings = GST_BC_LOCKED_COPY (self, self->settings);
+  BcSurface src, dst;
+
+  gst_bc_frame_cut (in, &filter->in_info);
+  gst_bc_frame_cut (out, &filter->out_info);
+  src = gst_bc_chroma_surface (in, self->siting);
+  dst = gst_bc_chroma_surface (out, self->siting);
 
   GST_LOG_OBJECT (self, GST_BC_PTS_FORMAT "%s to %s", GST_BC_PTS_ARGS (in->buffer),
       GST_VIDEO_INFO_NAME (&in->info), GST_VIDEO_INFO_NAME (&out->info));

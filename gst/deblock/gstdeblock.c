@@ -292,6 +292,8 @@ gst_bc_deblock_transform_frame (GstVideoFilter *filter, GstVideoFrame *input, Gs
     return GST_FLOW_ERROR;
   if (gst_bc_buffer_is_splice (input->buffer, &self->expected_time))
     forget_history (self);
+  gst_bc_frame_cut (input, &filter->in_info);
+  gst_bc_frame_cut (output, &filter->out_info);
   view_pictures (self, &frame, input, output);
 
   if (gst_bc_block_info_read (GST_ELEMENT (self), &self->warned_of_meta, input->buffer,

@@ -93,10 +93,13 @@ static gboolean
 map_frame (GstBcFrameQueue *self, GstVideoFrame *frame, GstBuffer *buffer, GstMapFlags access)
 {
   const GstVideoFilter *filter = GST_VIDEO_FILTER (self);
+  const GstVideoInfo *info = access == GST_MAP_READ ? &filter->in_info : &filter->out_info;
 
-  if (gst_video_frame_map (frame, access == GST_MAP_READ ? &filter->in_info : &filter->out_info,
-          buffer, access | (GstMapFlags) GST_VIDEO_FRAME_MAP_FLAG_NO_REF))
+  if (gst_video_frame_map (
+          frame, info, buffer, access | (GstMapFlags) GST_VIDEO_FRAME_MAP_FLAG_NO_REF)) {
+    gst_bc_frame_cut (frame, info);
     return TRUE;
+  }
   GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("A video buffer does not fit its caps."),
       ("Cannot map a buffer of %" G_GSIZE_FORMAT " bytes", gst_buffer_get_size (buffer)));
   return FALSE;

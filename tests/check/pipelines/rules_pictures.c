@@ -318,7 +318,7 @@ rules_pictures_suite (void)
   bc_subjects_add_test (tests, test_filters_take_every_decoder_format, BC_SUBJECT_FILTER);
   bc_subjects_add_test (tests, test_sizes_work_or_fail_in_negotiation, 0);
   bc_subjects_add_test (tests, test_strides_and_offsets_are_honoured, 0);
-  bc_subjects_add_test (tests, test_a_video_meta_may_describe_a_larger_picture, BC_SUBJECT_CODED);
+  bc_subjects_add_test (tests, test_a_video_meta_may_describe_a_larger_picture, 0);
   bc_subjects_add_test (tests, test_no_colour_leaks_between_fields, 0);
   bc_subjects_add_test (tests, test_threads_do_not_change_the_result, 0);
   bc_subjects_add_test (tests, test_the_instruction_set_does_not_change_the_result, 0);
