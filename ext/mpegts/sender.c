@@ -371,6 +371,13 @@ gst_bc_ts_sender_restart (GstBcTsSender *self)
 {
   gst_bc_ts_sender_flush (self);
   g_mutex_lock (&self->lock);
+  /* Upstream sends these only once. */
+  for (const GList *link = self->events.head; link; link = link->next) {
+    GstEvent *event = ((HeldEvent *) link->data)->event;
+
+    if (GST_EVENT_IS_STICKY (event) && GST_EVENT_TYPE (event) != GST_EVENT_EOS)
+      gst_pad_store_sticky_event (self->srcpad, event);
+  }
   reset (self, GST_FLOW_OK);
   g_mutex_unlock (&self->lock);
 }

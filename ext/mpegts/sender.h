@@ -41,7 +41,7 @@ void gst_bc_ts_sender_flush (GstBcTsSender *self);
 
 /* From the sink pad's thread. */
 
-/* Drops all that is held. The next output will start with a discontinuity. */
+/* Drops all that is held but sticky events. The next output will start with a discontinuity. */
 void gst_bc_ts_sender_restart (GstBcTsSender *self);
 
 /* It must begin before it takes a packet, and again after each restart. */

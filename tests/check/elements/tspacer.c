@@ -246,6 +246,22 @@ GST_START_TEST (test_after_a_flush_it_starts_anew_with_a_discontinuity)
 }
 GST_END_TEST
 
+GST_START_TEST (test_a_tag_that_waits_outlasts_a_flush)
+{
+  g_autoptr (Bench) bench = bench_new (KBITS, FALSE);
+  g_autoptr (GstEvent) tag = gst_event_new_tag (gst_tag_list_new (GST_TAG_TITLE, "News", NULL));
+  g_autoptr (GstEvent) received = NULL;
+
+  send_frames (bench, 50);
+  gst_harness_push_event (bench->harness, gst_event_ref (tag));
+  flush (bench);
+  send_frames (bench, 50);
+  finish (bench);
+  received = gst_pad_get_sticky_event (bench->harness->sinkpad, GST_EVENT_TAG, 0);
+  fail_unless (received == tag);
+}
+GST_END_TEST
+
 /* Reading the statistics takes the element's lock. ThreadSanitizer sees that, and not the queue by
  * which the harness hands over the buffer. */
 static void
@@ -409,6 +425,7 @@ tspacer_suite (void)
   tcase_add_test (tests, test_a_low_bitrate_is_warned_of_and_can_be_raised);
   tcase_add_test (tests, test_an_event_goes_before_the_picture_that_followed_it);
   tcase_add_test (tests, test_after_a_flush_it_starts_anew_with_a_discontinuity);
+  tcase_add_test (tests, test_a_tag_that_waits_outlasts_a_flush);
   tcase_add_loop_test (tests, test_live_output_is_even_through_a_stall, 0, 2);
   tcase_add_test (tests, test_live_eos_follows_the_last_packet);
   tcase_add_test (tests, test_live_output_goes_on_after_a_pause_and_a_flush);
