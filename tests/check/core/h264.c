@@ -4,6 +4,7 @@
 
 #include "../common/h264_judge.h"
 #include "../common/h264_sweep.h"
+#include "core/bitstream/nal.h"
 
 #define N_SEEDS 60
 
@@ -220,19 +221,28 @@ GST_START_TEST (test_motion_is_found)
 }
 GST_END_TEST
 
+/* A picture of one macroblock shows each one's size, and a larger one their mean with neighbours.
+ */
 GST_START_TEST (test_no_macroblock_passes_3200_bits)
 {
-  BcH264Settings settings = bc_run_settings (64, 64);
+  const size_t most_header_bytes = 10;
 
-  settings.qp = 3 * __i__;
-  settings.bframes = 1;
+  for (int side = 1; side <= 4; side *= 4) {
+    BcH264Settings settings = bc_run_settings (16 * side, 16 * side);
+    BcNalReader reader;
+    BcNal nal;
 
-  g_autoptr (BcRun) run = bc_run_new (&settings, 1);
-  bc_run_push (run, BC_CONTENT_NOISE, 5);
-  bc_run_pull (run, true);
-  for (guint i = 0; i < run->units->len; i++)
-    fail_unless (g_array_index (run->units, BcRunUnit, i).size <= 16 * 3200 / 8);
-  bc_run_assert_ffmpeg_agrees (run);
+    settings.qp = 3 * __i__;
+    settings.bframes = 1;
+
+    g_autoptr (BcRun) run = bc_run_new (&settings, 1);
+    bc_run_push (run, BC_CONTENT_NOISE, 20 / side);
+    bc_run_pull (run, true);
+    bc_nal_reader_init (&reader, BC_H264_BYTE_STREAM, run->stream->data, run->stream->len);
+    while (bc_nal_reader_next (&reader, &nal))
+      fail_unless (nal.size <= most_header_bytes + side * side * 3200 / 8, "%zu bytes", nal.size);
+    bc_run_assert_ffmpeg_agrees (run);
+  }
 }
 GST_END_TEST
 
