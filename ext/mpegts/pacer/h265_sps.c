@@ -31,27 +31,11 @@ get_flag (BcBitReader *reader)
   return bc_get_bits (reader, 1);
 }
 
-static int
-get_count (BcBitReader *reader, uint32_t most)
-{
-  const uint32_t count = bc_get_ue (reader);
-
-  reader->failed |= count > most;
-  return reader->failed ? 0 : (int) count;
-}
-
 static void
 skip_bits (BcBitReader *reader, int count)
 {
   for (; count > 0; count -= 32)
     bc_get_bits (reader, MIN (count, 32));
-}
-
-static void
-skip_ue (BcBitReader *reader, int count)
-{
-  for (int i = 0; i < count; i++)
-    bc_get_ue (reader);
 }
 
 /* 7.3.3 */
@@ -84,7 +68,7 @@ skip_scaling_lists (BcBitReader *reader)
 {
   for (int size = 0; size < 4; size++) {
     for (int matrix = 0; matrix < (size == 3 ? 2 : 6); matrix++)
-      skip_ue (reader, get_flag (reader) ? (size == 0 ? 16 : 64) + (size > 1) : 1);
+      bc_skip_codes (reader, get_flag (reader) ? (size == 0 ? 16 : 64) + (size > 1) : 1);
   }
 }
 
@@ -93,7 +77,7 @@ skip_scaling_lists (BcBitReader *reader)
 static void
 skip_reference_sets (BcBitReader *reader)
 {
-  const int n_sets = get_count (reader, 64);
+  const int n_sets = bc_get_ue_up_to (reader, 64);
 
   for (int set = 0, n_pictures = 0; set < n_sets; set++) {
     if (set > 0 && get_flag (reader)) {
@@ -105,8 +89,8 @@ skip_reference_sets (BcBitReader *reader)
       for (int i = 0; i < n_candidates; i++)
         n_pictures += get_flag (reader) ? 1 : get_flag (reader);
     } else {
-      n_pictures = get_count (reader, 16);
-      n_pictures += get_count (reader, 16);
+      n_pictures = bc_get_ue_up_to (reader, 16);
+      n_pictures += bc_get_ue_up_to (reader, 16);
       for (int i = 0; i < n_pictures; i++) {
         bc_get_ue (reader);
         get_flag (reader);
@@ -124,22 +108,22 @@ skip_coding_tools (BcBitReader *reader, int n_layers)
   bc_get_ue (reader);
   if (bc_get_ue (reader) == 3) /* chroma_format_idc */
     get_flag (reader);
-  skip_ue (reader, 2);                         /* size */
-  skip_ue (reader, get_flag (reader) ? 6 : 2); /* conformance window, depths */
-  order_bits = get_count (reader, 12) + 4;
-  skip_ue (reader, 3 * (get_flag (reader) ? n_layers : 1)); /* reordering */
-  skip_ue (reader, 6);                                      /* block sizes */
+  bc_skip_codes (reader, 2);                         /* size */
+  bc_skip_codes (reader, get_flag (reader) ? 6 : 2); /* conformance window, depths */
+  order_bits = bc_get_ue_up_to (reader, 12) + 4;
+  bc_skip_codes (reader, 3 * (get_flag (reader) ? n_layers : 1)); /* reordering */
+  bc_skip_codes (reader, 6);                                      /* block sizes */
   if (get_flag (reader) && bc_get_bits (reader, 1))
     skip_scaling_lists (reader);
   skip_bits (reader, 2);
   if (get_flag (reader)) { /* PCM */
     skip_bits (reader, 8);
-    skip_ue (reader, 2);
+    bc_skip_codes (reader, 2);
     get_flag (reader);
   }
   skip_reference_sets (reader);
   if (get_flag (reader)) /* long-term references */
-    skip_bits (reader, get_count (reader, 32) * (order_bits + 1));
+    skip_bits (reader, bc_get_ue_up_to (reader, 32) * (order_bits + 1));
   skip_bits (reader, 2);
 }
 
@@ -159,9 +143,9 @@ read_hrd (BcBitReader *reader, int n_layers, BcH265Buffering *buffering)
     const bool fixed_rate = get_flag (reader) || bc_get_bits (reader, 1);
     int n_schedules = 1;
 
-    skip_ue (reader, fixed_rate);
+    bc_skip_codes (reader, fixed_rate);
     if (fixed_rate || !get_flag (reader)) /* low_delay_hrd_flag */
-      n_schedules += get_count (reader, 31);
+      n_schedules += bc_get_ue_up_to (reader, 31);
     for (int i = 0; i < n_kinds * n_schedules; i++) {
       const int64_t rate = bc_get_ue (reader), size = bc_get_ue (reader);
 
@@ -169,7 +153,7 @@ read_hrd (BcBitReader *reader, int n_layers, BcH265Buffering *buffering)
         buffering->bitrate = (rate + 1) << rate_scale;
         buffering->buffer_size = (size + 1) << size_scale;
       }
-      skip_ue (reader, has_sub_pictures ? 2 : 0);
+      bc_skip_codes (reader, has_sub_pictures ? 2 : 0);
       get_flag (reader);
     }
   }
@@ -181,11 +165,11 @@ read_vui (BcBitReader *reader, int n_layers, BcH265Buffering *buffering)
 {
   bc_vui_skip_signal (reader);
   skip_bits (reader, 3);
-  skip_ue (reader, get_flag (reader) ? 4 : 0); /* display window */
-  if (!get_flag (reader))                      /* timing */
+  bc_skip_codes (reader, get_flag (reader) ? 4 : 0); /* display window */
+  if (!get_flag (reader))                            /* timing */
     return;
   skip_bits (reader, 64);
-  skip_ue (reader, get_flag (reader));
+  bc_skip_codes (reader, get_flag (reader));
   if (get_flag (reader))
     read_hrd (reader, n_layers, buffering);
 }
