@@ -8,6 +8,8 @@
 
 #define SENT "sent.ts"
 #define RECEIVED "received.ts"
+#define ASKS_FOR_CAPTIONS "output-cc=true"
+#define ASKS_FOR_AFD "output-afd-bar=true"
 
 #define CARD(mode) \
   "videotestsrc num-buffers=10 pattern=smpte75 horizontal-speed=2 ! " \
@@ -83,13 +85,44 @@ parse (const gchar *launch)
   return gst_object_ref_sink (pipeline);
 }
 
+/* What a card adds to its frames, if the line asks for it. */
+static GstPadProbeReturn
+add_ancillary_data (GstPad *pad, GstPadProbeInfo *probe, gpointer line)
+{
+  static const guint8 caption[] = { 0x89, 0xc1, 0xc2 };
+  GstBuffer *frame = gst_buffer_make_writable (GST_PAD_PROBE_INFO_BUFFER (probe));
+
+  if (strstr (line, ASKS_FOR_CAPTIONS)) {
+    gst_buffer_add_video_caption_meta (
+        frame, GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, caption, sizeof caption);
+  }
+  if (strstr (line, ASKS_FOR_AFD))
+    gst_buffer_add_video_afd_meta (
+        frame, 0, GST_VIDEO_AFD_SPEC_SMPTE_ST2016_1, GST_VIDEO_AFD_14_9_LETTER_14_9_PILLAR);
+  GST_PAD_PROBE_INFO_DATA (probe) = frame;
+  return GST_PAD_PROBE_OK;
+}
+
 static void
-run (const gchar *launch)
+equip_card (const GValue *card, gpointer line)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (g_value_get_object (card), "src");
+
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, add_ancillary_data, line, NULL);
+}
+
+/* `launch` is the manual's `line` with its stand-ins. */
+static void
+run (const gchar *launch, const gchar *line)
 {
   g_autoptr (GstElement) pipeline = parse (launch);
   g_autoptr (GstBus) bus = gst_element_get_bus (pipeline);
   g_autoptr (GstMessage) message = NULL;
+  GstIterator *cards =
+      gst_bin_iterate_all_by_element_factory_name (GST_BIN (pipeline), "videotestsrc");
 
+  gst_iterator_foreach (cards, equip_card, (gpointer) line);
+  gst_iterator_free (cards);
   gst_element_set_state (pipeline, GST_STATE_PLAYING);
   message = gst_bus_timed_pop_filtered (
       bus, GST_CLOCK_TIME_NONE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR | GST_MESSAGE_WARNING);
@@ -107,6 +140,37 @@ make_channel (const gchar *codec)
       codec));
 }
 
+/* It must have picture and sound, the field order of its standard, and all that the card gave. */
+static void
+check_output (const gchar *file, const gchar *line)
+{
+  g_autoptr (GBytes) probed =
+      bc_test_command ("ffprobe -v error -select_streams v -show_frames %s", file);
+  const gchar *frames = g_bytes_get_data (probed, NULL);
+  const gboolean bottom_first = strstr (frames, "interlaced_frame=1\ntop_field_first=0") != NULL;
+
+  g_bytes_unref (
+      bc_test_command ("ffmpeg -v error -xerror -i %s -map 0:v -map 0:a -f null -", file));
+  fail_unless (bottom_first == (strstr (line, "mode=ntsc") != NULL), "Wrong field order: %s", line);
+  fail_if (strstr (line, ASKS_FOR_CAPTIONS) && !strstr (frames, "Closed Captions"),
+      "The captions are lost: %s", line);
+  fail_if (strstr (line, ASKS_FOR_AFD) && !strstr (frames, "Active format"), "The AFD is lost: %s",
+      line);
+}
+
+static void
+check_outputs (const gchar *launch, const gchar *line)
+{
+  /* Not filesrc's, nor the segments of a playlist, which stands for them. */
+  g_autoptr (GPtrArray) files = find_all (launch, "(?<!filesrc )location=(?!\\S*%\\S*ts)(\\S+)");
+
+  for (guint i = 0; i < files->len; i++) {
+    g_autofree gchar *first = replace (files->pdata[i], "%03d", "000");
+
+    check_output (first, line);
+  }
+}
+
 static void
 try_line (const gchar *line)
 {
@@ -122,12 +186,10 @@ try_line (const gchar *line)
   }
   if (strstr (launch, RECEIVED) && !g_file_test (RECEIVED, G_FILE_TEST_EXISTS))
     make_channel (strstr (launch, "mpegvideoparse") ? "mpeg2video" : "libx264");
-  run (launch);
-  if (strstr (launch, SENT)) {
-    g_bytes_unref (
-        bc_test_command ("ffmpeg -v error -xerror -i " SENT " -map 0:v -map 0:a -f null -"));
+  run (launch, line);
+  check_outputs (launch, line);
+  if (strstr (launch, SENT))
     fail_unless (g_rename (SENT, RECEIVED) == 0);
-  }
 }
 
 GST_START_TEST (test_the_launch_lines_of_a_page_run)
