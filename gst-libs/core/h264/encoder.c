@@ -110,8 +110,12 @@ plan_run (BcH264Encoder *self, bool drain)
   const int n_waiting = (int) self->waiting->len;
   const int length = bc_h264_plan_run (&self->cursor, waiting, n_waiting, self->plans);
 
+  if (drain) {
+    self->plans->n_heirs =
+        MIN (self->plans->n_heirs, bc_h264_count_heirs (&self->cursor, n_waiting - length));
+  }
   bc_h264_heritage_apply (&self->heritage, self->plans, length, waiting + length,
-      n_waiting - length, drain, self->rate.base_qp);
+      n_waiting - length, self->rate.base_qp);
   self->n_plans = length;
   g_ptr_array_remove_range (self->waiting, 0, length);
 }

@@ -196,20 +196,22 @@ GST_START_TEST (test_a_ticker_is_followed)
 }
 GST_END_TEST
 
-GST_START_TEST (test_quality_does_not_sag_before_a_key_frame)
+GST_START_TEST (test_quality_does_not_sag_before_a_key_frame_or_the_end)
 {
   BcH264Settings settings = bc_run_settings (128, 96);
   const BcTestShot shot = { .contrast = 90, .speed_x = 1.3, .zoom = 0.004, .patchy = TRUE };
 
   settings.aq_strength = 1;
-  settings.key_int_max = 48;
-  settings.bframes = settings.lookahead = 0;
+  settings.key_int_max = __i__ ? 96 : 48;
+  settings.bframes = 0;
+  settings.lookahead = __i__ ? 12 : 0;
 
   g_autoptr (BcRun) run = bc_run_new (&settings, 1);
   bc_run_shoot (run, &shot, 48);
+  bc_run_pull (run, true);
 
   const double loss = 10 * log10 (bc_run_error (run, 47, 1) / bc_run_error (run, 20, 8));
-  fail_unless (loss < 1.5, "%.1f dB worse", loss);
+  fail_unless (loss < (__i__ ? 2 : 1.5), "%.1f dB worse", loss);
 }
 GST_END_TEST
 
@@ -229,7 +231,7 @@ h264_programme_suite (void)
   tcase_add_test (tcase, test_the_quantiser_moves_bits_from_texture_to_dark_gradients);
   tcase_add_test (tcase, test_a_key_frame_is_finer_the_more_is_inherited_from_it);
   tcase_add_loop_test (tcase, test_a_ticker_is_followed, 0, 3);
-  tcase_add_test (tcase, test_quality_does_not_sag_before_a_key_frame);
+  tcase_add_loop_test (tcase, test_quality_does_not_sag_before_a_key_frame_or_the_end, 0, 2);
   return suite;
 }
 

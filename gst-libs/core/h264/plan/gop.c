@@ -25,13 +25,16 @@ frames_to_key (const BcH264Settings *settings, int position, int64_t number)
   return settings->scene_cut ? period - position : (int) ((period - number % period) % period);
 }
 
-static int
-count_heirs (const BcH264Cursor *cursor)
+/* The last picture of a stream may stay on the screen. B frames are heirs enough for it. */
+int
+bc_h264_count_heirs (const BcH264Cursor *cursor, int frames_left)
 {
-  const int least = MIN (cursor->sequence->bframes ? LEAST_HEIRS_WITH_B : LEAST_HEIRS,
-      cursor->settings->key_int_max / 4);
+  const bool has_b = cursor->sequence->bframes > 0;
+  const int least =
+      MIN (has_b ? LEAST_HEIRS_WITH_B : LEAST_HEIRS, cursor->settings->key_int_max / 4);
+  const int to_key = frames_to_key (cursor->settings, cursor->position, cursor->number);
 
-  return MAX (frames_to_key (cursor->settings, cursor->position, cursor->number), least);
+  return MIN (MAX (to_key, least), MAX (frames_left, has_b ? 0 : least));
 }
 
 static bool
@@ -127,7 +130,7 @@ bc_h264_plan_run (BcH264Cursor *cursor, BcH264Source *const *waiting, int n_wait
   cursor->number += length;
   plans[0] = plan_frame (waiting, first, first - 1, anchor, anchor);
   plans[0].is_fresh = is_key || waiting[0]->is_cut;
-  plans[0].n_heirs = count_heirs (cursor);
+  plans[0].n_heirs = bc_h264_count_heirs (cursor, INT_MAX);
   if (is_key) {
     plans[0].type = BC_H264_SLICE_I;
     plans[0].is_entry_point = true;

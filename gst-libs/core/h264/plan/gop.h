@@ -52,3 +52,6 @@ bc_h264_plan_slice_type (const BcH264Plan *plan, bool is_second_field)
 /* Describes the frame's pictures, all but their references. Returns how many it has. */
 int bc_h264_plan_describe (const BcH264Plan *plan, const BcH264Settings *settings,
     const BcH264Sequence *sequence, const BcH264Effort *effort, BcH264Picture pictures[2]);
+
+/* The frames that are taken to inherit from the last anchor, if the stream ends after so many. */
+int bc_h264_count_heirs (const BcH264Cursor *cursor, int frames_left);

@@ -175,7 +175,7 @@ spread (const BcH264Heritage *heritage, BcH264Source *source, float share, float
 
 void
 bc_h264_heritage_apply (BcH264Heritage *heritage, BcH264Plan *plans, int length,
-    BcH264Source *const *later, int n_later, bool are_last, double base_qp)
+    BcH264Source *const *later, int n_later, double base_qp)
 {
   const double strength = MIN (heritage->settings->aq_strength, 1);
   const int n_heirs = MIN (plans->n_heirs, MAX_HEIRS);
@@ -189,7 +189,7 @@ bc_h264_heritage_apply (BcH264Heritage *heritage, BcH264Plan *plans, int length,
   while (heirs.n_later < MIN (n_later, n_heirs) && !later[heirs.n_later]->is_cut &&
       !later[heirs.n_later]->force_idr)
     heirs.n_later++;
-  heirs.n_unknown = are_last || heirs.n_later < n_later ? 0 : n_heirs - heirs.n_later;
+  heirs.n_unknown = heirs.n_later < n_later ? 0 : n_heirs - heirs.n_later;
 
   for (int k = 0; k < heirs.n_later; k++)
     heirs.growths[k] = (float) MIN (later[k]->light_gain, MAX_GROWTH);

@@ -17,7 +17,7 @@ void bc_h264_heritage_init (
 void bc_h264_heritage_clear (BcH264Heritage *heritage);
 /* For a run that is about to be coded at about this base QP, and the frames known to follow it. */
 void bc_h264_heritage_apply (BcH264Heritage *heritage, BcH264Plan *plans, int length,
-    BcH264Source *const *later, int n_later, bool are_last, double base_qp);
+    BcH264Source *const *later, int n_later, double base_qp);
 /* Only the frames' offsets, for a run further on. */
 void bc_h264_heritage_guess (const BcH264Heritage *heritage, BcH264Plan *plans, int length);
 /* That of a P frame in the middle of a group. */
