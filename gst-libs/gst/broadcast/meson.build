@@ -66,7 +66,7 @@ broadcast_lib = library('gstbroadcast-' + api_version, library_sources,
   link_with: glue_lib,
   link_whole: pool_lib,
   dependencies: [core_dep, gst_deps],
-  version: '0.1.0',
+  version: meson.project_version(),
   soversion: 0,
   install: true)
 install_headers(library_headers, subdir: 'gstreamer-1.0/gst/broadcast')
