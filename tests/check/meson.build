@@ -109,6 +109,8 @@ check_env = environment({
 
 sanitizers_dir = meson.project_source_root() / 'tests/sanitizers'
 add_test_setup('sanitizers', timeout_multiplier: 3, env: {
+  # GCC 12's runtime can misread the thread-local block of a plugin, and crash in the leak check.
+  'ASAN_OPTIONS': 'intercept_tls_get_addr=0',
   'CK_TIMEOUT_MULTIPLIER': '3',
   'G_SLICE': 'always-malloc',
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + sanitizers_dir / 'leaks.supp',
