@@ -139,7 +139,7 @@ save (const char *folder, int seed, const char *extension, const GByteArray *byt
   g_autoptr (GError) error = NULL;
 
   g_file_set_contents_full (
-      path, (const char *) bytes->data, bytes->len, G_FILE_SET_CONTENTS_NONE, 0644, &error);
+      path, (const char *) bytes->data, bytes->len, G_FILE_SET_CONTENTS_CONSISTENT, 0644, &error);
   g_assert_no_error (error);
 }
 

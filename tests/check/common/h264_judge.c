@@ -7,7 +7,7 @@ bc_run_save (const BcRun *run)
   const gchar *path = bc_test_path ("stream.264");
 
   fail_unless (g_file_set_contents_full (path, (const gchar *) run->stream->data, run->stream->len,
-      G_FILE_SET_CONTENTS_NONE, 0600, NULL));
+      G_FILE_SET_CONTENTS_CONSISTENT, 0600, NULL));
   return path;
 }
 

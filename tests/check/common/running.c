@@ -239,9 +239,7 @@ bc_test_save (const gchar *name, GPtrArray *frames)
     g_byte_array_set_size (bytes, start + size);
     gst_buffer_extract (frames->pdata[i], 0, bytes->data + start, size);
   }
-  /* GLib 2.74 would leave the tail of a longer file. */
-  g_remove (path);
   fail_unless (g_file_set_contents_full (
-      path, (const gchar *) bytes->data, bytes->len, G_FILE_SET_CONTENTS_NONE, 0600, NULL));
+      path, (const gchar *) bytes->data, bytes->len, G_FILE_SET_CONTENTS_CONSISTENT, 0600, NULL));
   return path;
 }

@@ -236,7 +236,8 @@ digest_at_level (const BcSubject *subject, const gchar *level)
     g_setenv ("GST_BC_CPU", level, TRUE);
     digest = g_strconcat (
         digest_of_scene (subject, NULL, NULL), digest_of_scene (subject, TOP_FIRST, NULL), NULL);
-    _exit (!g_file_set_contents_full (path, digest, -1, G_FILE_SET_CONTENTS_NONE, 0600, NULL));
+    _exit (
+        !g_file_set_contents_full (path, digest, -1, G_FILE_SET_CONTENTS_CONSISTENT, 0600, NULL));
   }
   fail_unless (waitpid (child, &status, 0) == child && status == 0);
   fail_unless (g_file_get_contents (path, &digest, NULL, NULL));
