@@ -221,28 +221,34 @@ GST_START_TEST (test_motion_is_found)
 }
 GST_END_TEST
 
-/* A picture of one macroblock shows each one's size, and a larger one their mean with neighbours.
- */
+static BcRun *
+code_noise (int size, int qp, int n_frames)
+{
+  BcH264Settings settings = bc_run_settings (size, size);
+  BcRun *run;
+
+  settings.qp = qp;
+  settings.bframes = 1;
+  run = bc_run_new (&settings, 1);
+  bc_run_push (run, BC_CONTENT_NOISE, n_frames);
+  bc_run_pull (run, true);
+  bc_run_assert_ffmpeg_agrees (run);
+  return run;
+}
+
+/* Sixteen macroblocks show their mean with neighbours, and a picture of one its own size. */
 GST_START_TEST (test_no_macroblock_passes_3200_bits)
 {
   const size_t most_header_bytes = 10;
+  g_autoptr (BcRun) many = code_noise (64, 3 * __i__, 5), one = code_noise (16, 3 * __i__, 20);
+  BcNalReader reader;
+  BcNal nal;
 
-  for (int side = 1; side <= 4; side *= 4) {
-    BcH264Settings settings = bc_run_settings (16 * side, 16 * side);
-    BcNalReader reader;
-    BcNal nal;
-
-    settings.qp = 3 * __i__;
-    settings.bframes = 1;
-
-    g_autoptr (BcRun) run = bc_run_new (&settings, 1);
-    bc_run_push (run, BC_CONTENT_NOISE, 20 / side);
-    bc_run_pull (run, true);
-    bc_nal_reader_init (&reader, BC_H264_BYTE_STREAM, run->stream->data, run->stream->len);
-    while (bc_nal_reader_next (&reader, &nal))
-      fail_unless (nal.size <= most_header_bytes + side * side * 3200 / 8, "%zu bytes", nal.size);
-    bc_run_assert_ffmpeg_agrees (run);
-  }
+  for (guint i = 0; i < many->units->len; i++)
+    fail_unless (g_array_index (many->units, BcRunUnit, i).size <= 16 * 3200 / 8);
+  bc_nal_reader_init (&reader, BC_H264_BYTE_STREAM, one->stream->data, one->stream->len);
+  while (bc_nal_reader_next (&reader, &nal))
+    fail_unless (nal.size <= most_header_bytes + 3200 / 8, "%zu bytes", nal.size);
 }
 GST_END_TEST
 
