@@ -20,8 +20,6 @@ struct BcTsTagger {
   uint8_t tag;
 
   BcTsFramer framer;
-  bool is_astray; /* the last bytes were no packet */
-
   size_t looked_at;
   GByteArray *out; /* NULL while looking ahead */
 
@@ -193,16 +191,16 @@ take_packet (BcTsTagger *tagger, const uint8_t *bytes)
 static void
 take_bytes (BcTsTagger *tagger, const uint8_t *bytes, size_t size)
 {
-  bc_ts_framer_push (&tagger->framer, bytes, size);
-  while ((size = bc_ts_framer_next (&tagger->framer, &bytes))) {
-    const bool was_astray = tagger->is_astray;
+  BcTsFramer *framer = &tagger->framer;
 
-    tagger->is_astray = size != BC_TS_PACKET_SIZE;
-    if (!tagger->is_astray) {
+  bc_ts_framer_push (framer, bytes, size);
+  for (bool was_lost = framer->lost_sync; (size = bc_ts_framer_next (framer, &bytes));
+       was_lost = framer->lost_sync) {
+    if (size == BC_TS_PACKET_SIZE) {
       take_packet (tagger, bytes);
       continue;
     }
-    if (!was_astray) {
+    if (!was_lost) {
       gst_bc_warn_once (tagger->element, &tagger->reported.sync,
           "Bytes that are not 188-byte transport stream packets pass on unchanged.");
     }

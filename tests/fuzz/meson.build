@@ -17,17 +17,13 @@ parsers = [
 foreach source : parsers
   parser = source.substring(0, -2)
   name = 'fuzz_' + parser
-  deps = [check_deps]
-  if parser in ['pacer', 'pmt', 'units']
-    if not mpegts_dep.found()
-      continue
-    endif
-    deps += ts_dep
+  if parser in ['pacer', 'pmt', 'units'] and not mpegts_dep.found()
+    continue
   endif
   if get_option('fuzzers')
-    executable(name, source, link_args: '-fsanitize=fuzzer', dependencies: deps)
+    executable(name, source, link_args: '-fsanitize=fuzzer', dependencies: check_deps)
   else
-    test(name, executable(name, source, 'replay.c', dependencies: deps),
+    test(name, executable(name, source, 'replay.c', dependencies: check_deps),
       args: meson.current_source_dir() / 'corpus' / parser,
       env: check_env, depends: plugins, suite: 'fuzz', timeout: 300)
   endif

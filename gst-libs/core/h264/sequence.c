@@ -27,9 +27,8 @@ static int
 choose_delay (const BcH264Settings *settings, int bframes)
 {
   const int chosen = settings->lookahead >= 0 ? settings->lookahead
-      : settings->rate_mode == BC_H264_RATE_CQP
-      ? bframes + 2
-      : bc_h264_preset_choices (settings->preset)->lookahead;
+      : !bc_h264_has_buffer (settings)        ? bframes + 2
+                                       : bc_h264_preset_choices (settings->preset)->lookahead;
 
   return MAX (chosen, bframes ? bframes + 1 : 0);
 }

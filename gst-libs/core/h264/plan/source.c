@@ -138,7 +138,7 @@ bc_h264_source_import (BcH264Source *source, BcH264Importer *importer, const BcH
 {
   /* Otherwise the encoder finds out for itself what later frames inherit. */
   const bool takes_qps =
-      importer->settings->rate_mode == BC_H264_RATE_CQP && importer->settings->aq_strength <= 0;
+      !bc_h264_has_buffer (importer->settings) && importer->settings->aq_strength <= 0;
   const int8_t *advised_offsets = takes_qps ? input->advice.qp_offsets : NULL;
 
   source->scan = importer->sequence->has_fields ? input->scan : BC_SCAN_PROGRESSIVE;
